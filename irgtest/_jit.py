@@ -1,0 +1,42 @@
+"""The one way in which this package compiles a function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic
+
+
+def jit(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use, without the GIL, and cache on disk where possible."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # Neither the install folder nor the user's cache folder is writable.
+        return numba.njit(**options)(function)
+
+
+def step(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a step of a hot loop, which is merged into each function that calls it."""
+    return numba.njit(
+        error_model="numpy", forceinline=True, no_cfunc_wrapper=True, no_cpython_wrapper=True
+    )(function)
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer, int32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, int32, int32, int32])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(hint, [address, int32(1), int32(3), int32(1)])
+        return context.get_dummy_value()
+
+    return numba.void(array, index), generate
+
+
+# In compiled code, ``prefetch(array, i)`` asks the processor to start loading ``array[i]``.
+prefetch: Callable[..., None] = intrinsic(_prefetch)

@@ -1,0 +1,1 @@
+"""The internal graph type, conversion to it, and the file readers."""

@@ -1,0 +1,133 @@
+"""From a user's groups to integer codes."""
+
+import contextlib
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from irgtest._checks import a_few, is_instance
+from irgtest._typing import Array
+from irgtest.graphs._graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Vertex ``u`` is in the group ``labels[codes[u]]``; no labels means none were given."""
+
+    codes: Array
+    labels: tuple[Hashable, ...] | None = None
+    attribute: str = "group"
+
+    @classmethod
+    def none(cls, n: int) -> "Groups":
+        return cls(np.zeros(n, np.int32))
+
+    @property
+    def count(self) -> int:
+        return 1 if self.labels is None else len(self.labels)
+
+    @property
+    def sizes(self) -> Array:
+        return np.bincount(self.codes, minlength=self.count).astype(np.int64)
+
+    def values(self) -> list[Hashable] | None:
+        """Return each vertex's label."""
+        labels = self.labels
+        return None if labels is None else [labels[code] for code in self.codes.tolist()]
+
+    def as_attributes(self) -> dict[str, list[Hashable]]:
+        values = self.values()
+        return {} if values is None else {self.attribute: values}
+
+    def refines(self, other: "Groups") -> bool:
+        """Tell whether each of these groups lies within one of the other's."""
+        return len(np.unique(self.codes.astype(np.int64) * other.count + other.codes)) == self.count
+
+
+def is_by_name(groups: Any) -> bool:
+    """Tell groups that are keyed by vertex from a sequence in vertex order."""
+    return isinstance(groups, Mapping) or is_instance(groups, "pandas", "Series")
+
+
+def resolve_groups(groups: Any, graph: Graph) -> Groups:
+    """Read a sequence, a mapping by vertex name or an attribute's name against a graph."""
+    if groups is None:
+        return Groups.none(graph.n)
+    if isinstance(groups, Groups):
+        return groups
+    if isinstance(groups, str):
+        return _encode(_attribute(groups, graph), graph.vertices, groups)
+    return groups_of_vertices(groups, graph.vertices)
+
+
+def groups_of_vertices(groups: Any, vertices: Sequence[Hashable]) -> Groups:
+    """Read a sequence or a mapping by vertex name, where there is no graph to ask."""
+    if groups is None:
+        return Groups.none(len(vertices))
+    if is_by_name(groups):
+        values = _by_name(groups, vertices)
+    elif isinstance(groups, Iterable) and not isinstance(groups, str | bytes | Set):
+        values = list(groups)
+    else:
+        raise TypeError(
+            "groups must be a sequence in vertex order, a mapping by vertex name or, beside a "
+            f"graph, the name of a vertex attribute. Got {groups!r}."
+        )
+    if len(values) != len(vertices):
+        raise ValueError(
+            f"groups has length {len(values):,} but there are {len(vertices):,} vertices. "
+            "Give one label for each vertex."
+        )
+    return _encode(values, vertices, "group")
+
+
+def _attribute(name: str, graph: Graph) -> Sequence[Any]:
+    if name in graph.attributes:
+        return graph.attributes[name]
+    alike = [key for key in graph.attributes if key.casefold() == name.casefold()]
+    if len(alike) == 1:
+        return graph.attributes[alike[0]]
+    raise ValueError(
+        f"The groups {name!r} are not a vertex attribute of the graph. "
+        f"Its attributes are: {a_few(graph.attributes, 30) or 'none'}."
+    )
+
+
+def _by_name(groups: Any, vertices: Sequence[Hashable]) -> list[Any]:
+    mapping = dict(groups.items())
+    if len(mapping) < len(groups):
+        raise ValueError("groups lists a vertex more than once. Give one label for each vertex.")
+    missing = a_few(vertex for vertex in vertices if vertex not in mapping)
+    if missing:
+        raise ValueError(
+            f"groups is matched by vertex name, and is missing {missing}; its keys are "
+            f"{a_few(mapping, 3)}. Key it by the vertices, or pass a list in vertex order."
+        )
+    return [mapping[vertex] for vertex in vertices]
+
+
+def _is_missing(label: Any) -> bool:
+    try:
+        return bool(label is None or label != label)
+    except TypeError:  # pandas.NA has no truth value
+        return True
+
+
+def _encode(values: Sequence[Any], vertices: Sequence[Hashable], attribute: str) -> Groups:
+    values = [value.item() if isinstance(value, np.generic) else value for value in values]
+    try:
+        labels = list(dict.fromkeys(values))
+    except TypeError:
+        raise TypeError(
+            "groups must hold one hashable label for each vertex, such as a number or a string."
+        ) from None
+    if any(map(_is_missing, labels)):
+        pairs = zip(vertices, values, strict=True)
+        missing = a_few(vertex for vertex, value in pairs if _is_missing(value))
+        raise ValueError(f"groups has missing values, at the vertices {missing}. Label them all.")
+    with contextlib.suppress(TypeError):
+        labels = sorted(labels)
+    code = {label: index for index, label in enumerate(labels)}
+    return Groups(np.array([code[value] for value in values], np.int32), tuple(labels), attribute)

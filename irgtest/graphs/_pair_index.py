@@ -1,0 +1,22 @@
+"""Number the pairs ``u < v`` in lexical order, for arrays and in compiled code alike."""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+
+@register_jitable
+def pair_index(n: int, u: Any, v: Any) -> Any:
+    """Return the number of the pair ``u < v``."""
+    return u * (2 * n - u - 1) // 2 + v - u - 1
+
+
+@register_jitable
+def pair_at(n: int, index: Any) -> tuple[Any, Any]:
+    """Return the pair of a number."""
+    from_end = n * (n - 1) // 2 - 1 - index
+    u = n - 1 - np.int64((1 + np.sqrt(1.0 + 8.0 * from_end)) / 2)
+    # Rounding can put the root in the row before.
+    u += index >= pair_index(n, u + 1, u + 2)
+    return u, index - pair_index(n, u, u + 1) + u + 1

@@ -1,0 +1,1 @@
+"""The Monte Carlo engine, p-values, results and the tests."""

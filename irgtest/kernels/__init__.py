@@ -1,0 +1,1 @@
+"""Graph kernels, each with its route to the Stein statistic."""

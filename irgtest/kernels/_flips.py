@@ -1,0 +1,65 @@
+"""What a kernel is told about the pairs that the Stein operator flips."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from irgtest._typing import Array
+from irgtest.graphs._graph import GraphBatch
+
+
+class Flips(NamedTuple):
+    """Distinct pairs ``u < v``, with one row for each graph of a batch.
+
+    ``signed`` is ``p - x`` times the pair's weight in the average (``1 / N`` without
+    resampling): positive where the flip adds an edge, and 0 for a pair to be skipped.
+    """
+
+    u: Array
+    v: Array
+    signed: Array
+
+
+class FlipSource(Protocol):
+    """The flips of a batch of graphs."""
+
+    n_flips: int
+
+    def chunks(self, size: int) -> Iterator[Flips]:
+        """Yield the same flips at each call, at most ``size`` columns at a time."""
+        ...
+
+
+def all_flips(source: FlipSource) -> Flips:
+    """Return every flip at once."""
+    return next(source.chunks(source.n_flips))
+
+
+def join_shares(chunks: list[Array]) -> Array:
+    """Join the values of one graph's chunks of flips."""
+    return np.concatenate([chunk.ravel() for chunk in chunks])
+
+
+class Workload(NamedTuple):
+    """The size of one statistic."""
+
+    n: int
+    n_edges: float
+    n_flips: int
+    branching: float  # the mean degree of a neighbour
+
+    @classmethod
+    def of(cls, batch: GraphBatch, n_flips: int) -> "Workload":
+        degrees = batch.degrees
+        total = int(degrees.sum())
+        branching = float((degrees * degrees).sum() / max(total, 1))
+        return cls(batch.n, total / (2 * batch.size), n_flips, branching)
+
+
+class Cost(NamedTuple):
+    """A rough forecast for one graph, good to a factor of a few."""
+
+    seconds: float
+    n_bytes: float = 0.0
+    opaque: bool = False  # whether it runs a user's code, whose time only a clock can tell

@@ -1,0 +1,1 @@
+"""Inhomogeneous random graph models: their estimates and their samplers."""

@@ -1,0 +1,89 @@
+"""Draw graphs from given probabilities, in time linear in vertices plus edges."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from irgtest._hashing import uniform
+from irgtest._jit import jit, step
+from irgtest._typing import Array
+from irgtest.graphs._graph import GraphBatch
+from irgtest.models._probabilities import Probabilities, link, probability
+
+
+class Sampler(Protocol):
+    """A source of null graphs, each of which depends on its own seed alone."""
+
+    seconds: float  # a rough cost of one graph
+
+    def draw(self, seeds: Array) -> GraphBatch:
+        """Draw one graph for each seed."""
+        ...
+
+
+class FixedSampler:
+    """Skip from edge to edge within cells of vertices whose probabilities are alike.
+
+    A cell holds the vertices of one block whose thetas are within a factor of 2. Between two
+    cells, pairs are proposed at the largest probability there and thinned to their own.
+    """
+
+    def __init__(self, probabilities: Probabilities) -> None:
+        self._probabilities = probabilities
+        theta, blocks = probabilities.theta, probabilities.blocks
+        octave = np.where(theta > 0, np.frexp(theta)[1], np.iinfo(np.int16).min)
+        self._order = np.lexsort((-theta, blocks)).astype(np.int32)
+        new = (np.diff(blocks[self._order]) != 0) | (np.diff(octave[self._order]) != 0)
+        self._starts = np.concatenate([[0], np.flatnonzero(new) + 1, [len(theta)]])
+        self._edges_seen = 4.0 * len(theta)
+        self.seconds = 5e-9 * len(self._starts) ** 2 + 4e-7 * len(theta)
+
+    def draw(self, seeds: Array) -> GraphBatch:
+        offsets = np.zeros(len(seeds) + 1, np.int64)
+        model = self._probabilities.compiled
+        room = int(1.1 * self._edges_seen * len(seeds)) + 256
+        while True:
+            edges = np.empty((room, 2), np.int32)
+            _draw(model, self._order, self._starts, seeds.copy(), offsets, edges)
+            if offsets[-1] <= room:
+                self._edges_seen = offsets[-1] / len(seeds)
+                return GraphBatch.from_edges(self._probabilities.n, offsets, edges)
+            room = offsets[-1]
+
+
+@step
+def _record(edges: Array, count: int, u: int, v: int) -> int:
+    if count < len(edges):
+        edges[count, 0], edges[count, 1] = u, v
+    return count + 1
+
+
+@jit
+def _draw(
+    model: Any, order: Array, starts: Array, states: Array, offsets: Array, edges: Array
+) -> None:
+    """Count every edge, and write those for which there is room."""
+    blocks, rates, theta, poisson = model
+    count = np.int64(0)
+    for i in range(len(states)):
+        state = states[i:]
+        for a in range(len(starts) - 1):
+            for b in range(a, len(starts) - 1):
+                u, v = order[starts[a]], order[starts[b]]
+                bound = link(theta[u] * theta[v] * rates[blocks[u], blocks[v]], poisson)
+                width = starts[b + 1] - starts[b]
+                size = (starts[a + 1] - starts[a]) * width
+                if size == 1:
+                    if a != b and uniform(state) < bound:
+                        count = _record(edges, count, u, v)
+                    continue
+                log_miss, place = np.log1p(-bound), -1.0
+                while bound > 0:
+                    place += 1 + np.floor(np.log(1 - uniform(state)) / log_miss)
+                    if not place < size:
+                        break
+                    row, column = starts[a] + int(place) // width, starts[b] + int(place) % width
+                    u, v = order[row], order[column]
+                    if row < column and uniform(state) * bound < probability(model, u, v):
+                        count = _record(edges, count, u, v)
+        offsets[i + 1] = count

@@ -1,0 +1,368 @@
+"""The model that users fit, sample and score."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, Self
+
+import igraph
+import numpy as np
+from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from irgtest._checks import check_choice, check_integer, warn
+from irgtest._estimator import GraphEstimator
+from irgtest._seeds import draw_seeds, root_seed
+from irgtest._typing import Array, RandomState
+from irgtest.graphs._convert import as_aligned_graphs, as_graph, is_dense_matrix, list_graphs
+from irgtest.graphs._graph import count_pairs, make_igraph
+from irgtest.graphs._groups import Groups, groups_of_vertices, resolve_groups
+from irgtest.models._families import FAMILIES, WITH_DEGREES, WITH_GROUPS, Model, chung_lu, estimate
+from irgtest.models._fixed import FixedSampler
+from irgtest.models._probabilities import Probabilities, check_probabilities
+
+
+class IRGModel(GraphEstimator):
+    """An inhomogeneous random graph: each pair is an edge independently of the others.
+
+    Parameters
+    ----------
+    family : {"sbm", "er", "dcsbm", "chung_lu"}, default="sbm"
+        The block model (the paper's ERMM; without groups it is Erdos-Renyi), Erdos-Renyi,
+        the degree-corrected block model or Chung-Lu. ``"er"`` and ``"chung_lu"`` use no groups.
+    groups : sequence, mapping or str, optional
+        Labels in vertex order, labels by vertex name, or the name of a vertex attribute.
+        Give them here inside scikit-learn's searches, which keep ``groups`` for their splitter.
+
+    Attributes
+    ----------
+    p_ : ndarray of shape (n, n)
+        The edge probabilities, built each time that they are read.
+    groups_ : ndarray of shape (n,) or None
+        Each vertex's group.
+    group_labels_ : tuple or None
+        The groups in the order of ``block_probabilities_``: sorted, if they can be.
+    block_probabilities_ : ndarray of shape (k, k)
+        The paper's Q. For ``"dcsbm"`` it holds rates, which may exceed 1.
+    theta_ : ndarray of shape (n,)
+        The vertices' propensities (``"dcsbm"``) or weights (``"chung_lu"``).
+    n_parameters_ : int
+        How many parameters were estimated; 0 for a specified model.
+    vertex_names_ : tuple or None
+        The names of the rows of ``p_``.
+
+    Examples
+    --------
+    >>> from irgtest import IRGModel
+    >>> from irgtest.datasets import load_karate
+    >>> model = IRGModel().fit(load_karate(), "faction")
+    >>> model.block_probabilities_.round(3)
+    array([[0.275, 0.035],
+           [0.035, 0.229]])
+    >>> model.sample(random_state=0).vcount()
+    34
+    """
+
+    _model: Model
+
+    def __init__(self, family: str | None = "sbm", groups: Any = None) -> None:
+        self.family = family
+        self.groups = groups
+
+    def fit(self, graph: Any, groups: Any = None) -> Self:
+        """Estimate the parameters.
+
+        Parameters
+        ----------
+        graph : graph or list of graphs
+            Graphs in a list must be on the same vertices, and are pooled.
+        groups : sequence, mapping or str, optional
+            Used in place of the constructor's.
+
+        Returns
+        -------
+        IRGModel
+            This model.
+        """
+        check_choice("family", self.family, FAMILIES)
+        graphs = as_aligned_graphs(graph)
+        groups = self.groups if groups is None else groups
+        resolved = resolve_groups(groups if self.family in WITH_GROUPS else None, graphs[0])
+        if isinstance(groups, str) and self.family in WITH_GROUPS:
+            for other in (other for other in graphs[1:] if groups in other.attributes):
+                if resolve_groups(groups, other).values() != resolved.values():
+                    raise ValueError(
+                        f"The graphs disagree on the groups {groups!r}. Pooled graphs must have "
+                        "the same vertices in the same groups."
+                    )
+        return self._adopt(estimate(str(self.family), graphs, resolved))
+
+    def _adopt(self, model: Model) -> Self:
+        self._model = model
+        self.n_parameters_ = model.n_parameters
+        return self
+
+    @classmethod
+    def _of(cls, model: Model) -> Self:
+        return cls(model.family)._adopt(model)
+
+    @classmethod
+    def from_probabilities(cls, p: Any, groups: Any = None) -> Self:
+        """Specify a model by all its edge probabilities. It belongs to no family.
+
+        Parameters
+        ----------
+        p : array or data frame of shape (n, n)
+            Symmetric; the diagonal is ignored. A frame's labels name the vertices.
+        groups : sequence or mapping, optional
+            Vertex labels for the kernels.
+
+        Returns
+        -------
+        IRGModel
+            A ready model.
+
+        Examples
+        --------
+        >>> IRGModel.from_probabilities([[0, 0.3], [0.3, 0]]).probability(0, 1)
+        0.3
+        """
+        matrix, names = check_probabilities(p, "The probability matrix p0", ignore_diagonal=True)
+        n = _check_size(len(matrix))
+        probabilities = Probabilities.of_blocks(np.arange(n), matrix)
+        return cls._of(
+            Model(None, probabilities, groups_of_vertices(groups, names or range(n)), names)
+        )
+
+    @classmethod
+    def from_blocks(cls, sizes: Sequence[int], Q: Any) -> Self:
+        """Specify a block model, whose groups 0, 1, ... hold consecutive vertices.
+
+        Parameters
+        ----------
+        sizes : sequence of int
+            The number of vertices in each group.
+        Q : array of shape (k, k)
+            The edge probability for each pair of groups.
+
+        Returns
+        -------
+        IRGModel
+            A ready model.
+
+        Examples
+        --------
+        >>> IRGModel.from_blocks([2, 1], [[0.5, 0.1], [0.1, 0.5]]).groups_
+        array([0, 0, 1])
+        """
+        if np.ndim(sizes) != 1:
+            raise TypeError(f"sizes must list the size of each group, got {sizes!r}.")
+        sizes = [check_integer("Each of sizes", size, 1) for size in sizes]
+        _check_size(sum(sizes))
+        rates, _ = check_probabilities(Q, "Q", ignore_diagonal=False)
+        if len(rates) != len(sizes):
+            raise ValueError(
+                f"Q has {len(rates)} rows but sizes has {len(sizes)} groups. Give one row a group."
+            )
+        codes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        groups = Groups(codes, tuple(range(len(sizes))))
+        return cls._of(Model("sbm", Probabilities.of_blocks(codes, rates), groups))
+
+    @classmethod
+    def from_weights(cls, w: Any) -> Self:
+        """Specify a Chung-Lu model, ``p[u, v] = min(1, w[u] * w[v] / sum(w))``.
+
+        Parameters
+        ----------
+        w : array of shape (n,)
+            Each vertex's weight, which is about its expected degree.
+
+        Returns
+        -------
+        IRGModel
+            A ready model.
+
+        Examples
+        --------
+        >>> round(IRGModel.from_weights([1, 2, 2]).probability(0, 1), 3)
+        0.4
+        """
+        weights = np.array(w, float)
+        if weights.ndim != 1 or not (np.isfinite(weights) & (weights >= 0)).all():
+            raise ValueError("w must hold one finite, non-negative weight for each vertex.")
+        return cls._of(Model("chung_lu", chung_lu(weights), Groups.none(_check_size(len(weights)))))
+
+    def __sklearn_clone__(self) -> Self:
+        # A specified model's values are its definition, not something learnt from data.
+        twin: Self = super().__sklearn_clone__()
+        return twin._adopt(self._model) if is_specified(self) else twin
+
+    def _fitted(self) -> Model:
+        check_is_fitted(self)
+        return self._model
+
+    @property
+    def p_(self) -> Array:
+        """The matrix of edge probabilities."""
+        return self._fitted().probabilities.dense()
+
+    @property
+    def groups_(self) -> Array | None:
+        """Each vertex's group, or None."""
+        groups = self._fitted().groups
+        if groups.labels is None:
+            return None
+        if {type(label) for label in groups.labels} in ({int}, {float}, {str}, {bool}):
+            return np.asarray(np.array(groups.labels)[groups.codes])
+        return np.asarray(np.fromiter(groups.labels, object)[groups.codes])
+
+    @property
+    def group_labels_(self) -> tuple[Hashable, ...] | None:
+        """The groups, in the order of the block matrix."""
+        return self._fitted().groups.labels
+
+    @property
+    def vertex_names_(self) -> tuple[Hashable, ...] | None:
+        """The vertices' names, or None."""
+        return self._fitted().names
+
+    @property
+    def block_probabilities_(self) -> Array:
+        """The paper's Q."""
+        if self._fitted().family not in ("er", *WITH_GROUPS):
+            raise AttributeError(f"A {self._model.title} has no block_probabilities_; see p_.")
+        return self._model.probabilities.rates.copy()
+
+    @property
+    def theta_(self) -> Array:
+        """The vertices' propensities or weights."""
+        if self._fitted().family not in WITH_DEGREES:
+            raise AttributeError("Only the families 'dcsbm' and 'chung_lu' have theta_.")
+        return self._model.probabilities.theta.copy()
+
+    def probability(self, u: Any, v: Any) -> Any:
+        """Return ``p_[u, v]`` without building the matrix.
+
+        Parameters
+        ----------
+        u, v : int or array of int
+            Positions of vertices.
+
+        Returns
+        -------
+        float or ndarray
+            The edge probabilities; 0 where ``u == v``.
+        """
+        model = self._fitted()
+        for ends in map(np.asarray, (u, v)):
+            if ends.dtype.kind not in "iu" or ((ends < 0) | (ends >= model.n)).any():
+                raise ValueError(f"u and v must be positions from 0 to {model.n - 1}, got {ends}.")
+        p = np.where(np.equal(u, v), 0.0, model.probabilities.at(u, v))
+        return p if p.ndim else float(p)
+
+    def sample(
+        self, n_graphs: int | None = None, random_state: RandomState = None
+    ) -> igraph.Graph | list[igraph.Graph]:
+        """Draw graphs, which carry the vertices' names and groups.
+
+        Parameters
+        ----------
+        n_graphs : int, optional
+            The length of the list to return. By default one graph is returned alone.
+        random_state : int, Generator or RandomState, optional
+            The seed.
+
+        Returns
+        -------
+        igraph.Graph or list of igraph.Graph
+            The groups are in the attribute that they came from, or else in ``"group"``.
+        """
+        model = self._fitted()
+        count = 1 if n_graphs is None else check_integer("n_graphs", n_graphs, 1)
+        seeds = draw_seeds(root_seed(random_state), "sample", count)
+        attributes = model.groups.as_attributes()
+        graphs = [
+            make_igraph(model.n, graph.edges(), model.names, attributes)
+            for graph in FixedSampler(model.probabilities).draw(seeds).graphs()
+        ]
+        return graphs[0] if n_graphs is None else graphs
+
+    def _log_likelihoods(self, graphs: Any) -> list[float]:
+        model = self._fitted()
+        aligned = (model.align(as_graph(graph)) for graph in list_graphs(graphs))
+        return [model.probabilities.log_likelihood(graph) for graph in aligned]
+
+    def score(self, graph: Any, y: Any = None) -> float:
+        """Return the log-likelihood.
+
+        Parameters
+        ----------
+        graph : graph or list of graphs
+            On the model's vertices.
+        y : ignored
+            For scikit-learn.
+
+        Returns
+        -------
+        float
+            The mean over a list; minus infinity if a graph is impossible.
+        """
+        return float(np.mean(self._log_likelihoods(graph)))
+
+    def bic(self, graph: Any) -> float:
+        """Return the Bayesian information criterion, with each pair as an observation.
+
+        Parameters
+        ----------
+        graph : graph or list of graphs
+            On the model's vertices. A list counts as one sample.
+
+        Returns
+        -------
+        float
+            Lower is better.
+        """
+        values = self._log_likelihoods(graph)
+        n_observations = len(values) * count_pairs(self._model.n)
+        return float(self.n_parameters_ * np.log(n_observations) - 2 * sum(values))
+
+
+def _check_size(n: int) -> int:
+    if n < 2:
+        raise ValueError(f"A model needs at least 2 vertices, but this one has {n}.")
+    return n
+
+
+def is_specified(model: IRGModel) -> bool:
+    """Tell a model that was given in full from one that is, or is to be, estimated."""
+    return hasattr(model, "_model") and not model._model.estimated_from
+
+
+def thaw(model: Any) -> Any:
+    """Return what a FrozenEstimator holds, and anything else as it is."""
+    return model.estimator if isinstance(model, FrozenEstimator) else model
+
+
+def as_model(given: Any, what: str) -> Model:
+    """Convert a ready IRGModel or a probability matrix."""
+    given = thaw(given)
+    if is_dense_matrix(given):
+        given = IRGModel.from_probabilities(given)
+    if not isinstance(given, IRGModel):
+        raise TypeError(
+            f"{what} must be a fitted IRGModel or a probability matrix, got {type(given).__name__}."
+        )
+    return given._fitted()
+
+
+def fit_clone(template: Any, graphs: Any, groups: Any) -> Model:
+    """Estimate a clone of an estimator's ``model`` argument, unless that is frozen."""
+    if not isinstance(thaw(template), IRGModel | None):
+        raise TypeError(f"model must be an IRGModel, got {type(thaw(template)).__name__}.")
+    if isinstance(template, FrozenEstimator):
+        return as_model(template, "model")
+    if template is not None and is_specified(template):
+        warn(
+            "model is fully specified, but fit on graphs estimates it anew. "
+            "Wrap it in sklearn.frozen.FrozenEstimator to keep its values."
+        )
+    return (IRGModel() if template is None else clone(template)).fit(graphs, groups)._fitted()

@@ -1,0 +1,61 @@
+"""Groups for a network that comes without any."""
+
+import random
+import threading
+from typing import Any
+
+import igraph
+import numpy as np
+
+from irgtest._checks import check_integer
+from irgtest._seeds import draw_seeds, root_seed
+from irgtest._typing import Array, RandomState
+from irgtest.graphs._convert import as_graph
+
+# igraph has one generator for the whole process.
+_IGRAPH_GENERATOR = threading.Lock()
+
+
+def louvain_groups(graph: Any, n_runs: int = 100, random_state: RandomState = None) -> Array:
+    """Find the partition of highest modularity in several runs of the Louvain method.
+
+    Parameters
+    ----------
+    graph : graph
+        The network.
+    n_runs : int, default=100
+        How many runs to choose from.
+    random_state : int, Generator or RandomState, optional
+        The seed.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        Each vertex's group, counted from 0.
+
+    Notes
+    -----
+    The tests take groups as known. Groups found in the network that is then tested are not,
+    and no calibration allows for that: the test's level is not guaranteed.
+
+    igraph is left with its default generator, Python's ``random``, whose state is untouched.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from irgtest import louvain_groups
+    >>> from irgtest.datasets import load_karate
+    >>> np.bincount(louvain_groups(load_karate(), random_state=0))
+    array([11,  5, 12,  6])
+    """
+    n_runs = check_integer("n_runs", n_runs, 1)
+    plain = as_graph(graph).to_igraph()
+    seed = int(draw_seeds(root_seed(random_state), "louvain", 1)[0])
+    with _IGRAPH_GENERATOR:
+        igraph.set_random_number_generator(random.Random(seed))
+        try:
+            runs = (plain.community_multilevel() for _ in range(n_runs))
+            best = max(runs, key=lambda partition: partition.modularity)
+        finally:
+            igraph.set_random_number_generator(random)
+    return np.array(best.membership)
