@@ -38,5 +38,14 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, index), generate
 
 
+def _lowest_bit(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return numba.uint64(numba.uint64), generate
+
+
+# In compiled code, ``lowest_bit(word)`` is the position of a non-zero word's lowest set bit.
+lowest_bit: Callable[..., Any] = intrinsic(_lowest_bit)
 # In compiled code, ``prefetch(array, i)`` asks the processor to start loading ``array[i]``.
 prefetch: Callable[..., None] = intrinsic(_prefetch)

@@ -1,6 +1,6 @@
 """The Weisfeiler-Lehman subtree kernel."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse
@@ -9,13 +9,13 @@ from irgtest._checks import check_integer
 from irgtest._typing import Array
 from irgtest.graphs._graph import Graph, GraphBatch
 from irgtest.graphs._groups import Groups
-from irgtest.kernels import _wl_loops as loops
 from irgtest.kernels._base import Kernel, Labelled
-from irgtest.kernels._flips import Cost, FlipSource, Workload, all_flips, join_shares
+from irgtest.kernels._flips import Cost, FlipSource, Workload, all_flips
+from irgtest.kernels._wl_halves import batch_norms, most_halves
+from irgtest.kernels._wl_table import BUFFER, new_base, refine
+from irgtest.kernels._wl_walk import LABELS_AT_ONCE, MAX_SLOTS, Walker, table_slots
 
-MAX_SLOTS = 2**24  # of 16 bytes each
-# About this many labels change in one compiled call, which Ctrl-C cannot interrupt.
-_LABELS_AT_ONCE = 2**22
+_MOST_HALF_ENTRIES = 2**21  # of 24 bytes each
 
 
 class WLKernel(Kernel):
@@ -44,9 +44,9 @@ class WLKernel(Kernel):
     def _gram(self, graphs: Sequence[Labelled]) -> Array:
         keys = []
         for graph, groups in graphs:
-            work = loops.new_workspace(graph.n, int(self.h))
-            loops.refine(graph.indptr, graph.indices, groups.codes, work)
-            keys.append(work[0][0].ravel())
+            base = new_base(graph.n, int(self.h))
+            refine(graph.indptr, graph.indices, groups.codes, base)
+            keys.append(base[0].ravel())
         rows = np.repeat(np.arange(len(keys)), [len(each) for each in keys])
         columns = np.unique(np.concatenate(keys), return_inverse=True)[1]
         features = scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)))
@@ -58,26 +58,22 @@ class WLKernel(Kernel):
     def _by_height(self, batch: GraphBatch, groups: Groups, source: FlipSource) -> Array:
         """Return each graph's statistic at each height from 0 to ``h``."""
         h, norms = int(self.h), np.zeros((batch.size, int(self.h) + 1))
-        work = loops.new_workspace(batch.n, h)
-        n_labels = _count_labels(Workload.of(batch, source.n_flips), h)
-        done = 0
-        if n_labels <= _LABELS_AT_ONCE:
-            storage = np.empty(2 * _slots(2 * n_labels, batch.n), np.uint64)
-            flips = tuple(all_flips(source))
-            done = loops.batch_norms(tuple(batch), groups.codes, flips, storage, work, norms)
-        for i in range(done, batch.size):
-            passes = _Passes(batch, i, groups, source, work, h)
-            norms[i] = sum(part for _, part in passes)
+        load = Workload.of(batch, source.n_flips)
+        n_labels, done = _count_labels(load, h), 0
+        n_entries = most_halves(batch.n, groups.count, source.n_flips) * (h + 1) * batch.n
+        # A half costs time in proportion to n, so it pays only where many flips share it.
+        if n_labels <= LABELS_AT_ONCE and n_entries <= min(_MOST_HALF_ENTRIES, n_labels + 2**15):
+            flips, n_slots = all_flips(source), table_slots(2 * n_labels, batch.n)
+            done = batch_norms(batch, groups.codes, groups.count, flips, h, n_slots, norms)
+        if done < batch.size:
+            walker = Walker(batch, groups.codes, source, h, n_labels)
+            norms[done:] = [walker.norms(row) for row in range(done, batch.size)]
         return np.cumsum(np.maximum(norms, 0), axis=1)
 
     def _shares(self, graph: Graph, groups: Groups, source: FlipSource) -> Array:
-        work = loops.new_workspace(graph.n, int(self.h))
-        passes = _Passes(graph.batch(), 0, groups, source, work, int(self.h))
-        shares = [np.zeros(len(signed)) for *_, signed in passes.chunks()]
-        for table, _ in passes:
-            for flips, part in zip(passes.chunks(), shares, strict=True):
-                loops.add_shares(graph.indptr, graph.indices, *flips, table, work, part)
-        return join_shares(shares)
+        batch, h = graph.batch(), int(self.h)
+        n_labels = _count_labels(Workload.of(batch, source.n_flips), h)
+        return Walker(batch, groups.codes, source, h, n_labels).shares()
 
     def _cost(self, load: Workload) -> Cost:
         h = int(self.h)
@@ -88,7 +84,7 @@ class WLKernel(Kernel):
         n_passes = max(1.0, n_keys / (0.6 * MAX_SLOTS))
         walk = 5e-8 * load.n_flips + 2e-9 * n_labels + 1e-9 * n_pushes
         seconds = n_passes * walk + (3e-9 if n_keys < 1e6 else 1e-8) * n_labels
-        n_bytes = 16 * _slots(2 * n_labels, load.n) + 48 * (h + 1) * (load.n + loops.BUFFER)
+        n_bytes = 16 * table_slots(2 * n_labels, load.n) + 48 * (h + 1) * (load.n + BUFFER)
         return Cost(seconds + 4e-9 * h * (load.n + load.n_edges), n_bytes)
 
 
@@ -104,61 +100,3 @@ def _reach(load: Workload, h: int) -> list[float]:
 
 def _count_labels(load: Workload, h: int) -> float:
     return load.n_flips * sum(_reach(load, h)) + h * load.n
-
-
-def _slots(n_keys: float, n: int) -> int:
-    return min(MAX_SLOTS, int(loops.SLOTS_PER_KEY * n_keys)) + 4 * (loops.BUFFER + n)
-
-
-class _Passes:
-    """One graph's Stein vector in bounded memory: a range of keys at a time."""
-
-    def __init__(
-        self,
-        batch: GraphBatch,
-        row: int,
-        groups: Groups,
-        source: FlipSource,
-        work: loops.Workspace,
-        h: int,
-    ) -> None:
-        self._graph = batch.indptr[row], batch.indices
-        self._row, self._groups, self._source, self._work, self._h = row, groups, source, work, h
-        self._n_labels = _count_labels(Workload.of(batch, source.n_flips), h)
-
-    def chunks(self) -> Iterator[tuple[Array, ...]]:
-        size = int(self._source.n_flips * _LABELS_AT_ONCE / self._n_labels)
-        for flips in self._source.chunks(min(max(1, size), 2**17)):
-            yield tuple(rows[self._row] for rows in flips)
-
-    def __iter__(self) -> Iterator[tuple[Array, Array]]:
-        """Yield the table of each range, and its squared norm by level."""
-        n = len(self._groups.codes)
-        table = np.empty(2 * _slots(self._n_labels, n), np.uint64)
-        low, width = 0, loops.ALL_KEYS
-        while low < loops.ALL_KEYS:
-            high, norms = min(low + width, loops.ALL_KEYS), np.zeros(self._h + 1)
-            n_keys, progress = self._fill(table, low, high, norms)
-            if n_keys >= 0:
-                yield table, norms
-                low, width = high, int((high - low) * 0.35 * len(table) / max(n_keys, 1))
-            elif len(table) < 2 * MAX_SLOTS:
-                table = np.empty(2 * _slots(len(table), n), np.uint64)
-            else:
-                width = int((high - low) * 0.9 * progress)
-            width = max(width, 1)
-
-    def _fill(self, table: Array, low: int, high: int, norms: Array) -> tuple[int, float]:
-        """Return the number of keys, or -1 and the share of the flips at which they overflowed."""
-        table.fill(0)
-        loops.refine(*self._graph, self._groups.codes, self._work)
-        n_keys = n_done = 0
-        for flips in self.chunks():
-            n_keys = loops.add_flips(
-                *self._graph, *flips, table, n_keys, low, high, self._work, norms
-            )
-            n_done += len(flips[0])
-            if n_keys < 0:
-                return -1, n_done / self._source.n_flips
-        loops.buffer_losses(self._work)
-        return loops.insert(table, n_keys, low, high, self._work, norms), 1.0

@@ -1,0 +1,127 @@
+"""Weisfeiler-Lehman labels, and the hash table that holds the Stein vector.
+
+A vertex's *key* at a level is ``OWN * its label + the sum of its neighbours' labels`` at the
+level below, in wrapping 64-bit arithmetic, and its label is the key, scrambled. A changed
+label thus updates each neighbour's key by one addition. The Stein vector is a hash table from
+keys to weights, which a route fills through buffers.
+
+Indices are cast to unsigned types, which spares Numba's test for negative ones.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from irgtest._hashing import GOLDEN, mix
+from irgtest._jit import jit, prefetch, step
+from irgtest._typing import Array
+
+OWN = np.uint64(0xD1B54A32D192ED03)
+ALL_KEYS = 2**32
+BUFFER = 1024
+ZERO, ONE, TWO = np.uint64(0), np.uint64(1), np.uint64(2)
+_HALF, _LOW_HALF = np.uint64(32), np.uint64(ALL_KEYS - 1)
+_LOOK_AHEAD = np.uint64(16)
+
+# The unflipped graph's labels and keys, and the weight that each key has lost to flips.
+Base = tuple[Array, Array, Array]
+# New keys, their weights, and how many there are, by level; and room for their places.
+Buffers = tuple[Array, Array, Array, Array]
+
+
+def new_base(n: int, h: int) -> Base:
+    """Allocate the labels of one graph."""
+    return np.zeros((h + 1, n), np.uint64), np.zeros((h + 1, n), np.uint64), np.zeros((h + 1, n))
+
+
+def new_buffers(n: int, h: int) -> Buffers:
+    """Allocate buffers that have room for one more flip until they count as full."""
+    shape = h + 1, BUFFER + n + int(_LOOK_AHEAD)
+    keys, places = np.zeros(shape, np.uint64), np.zeros(shape[1], np.uint64)
+    return keys, np.zeros(shape), np.zeros(h + 1, np.int64), places
+
+
+@jit
+def refine(indptr: Array, indices: Array, groups: Array, base: Base) -> None:
+    """Label the unflipped graph at every level, and forget the flips so far."""
+    labels, keys, lost = base
+    for x in range(len(groups)):
+        labels[0, x] = group_label(groups[x])
+    for level in range(1, len(labels)):
+        for x in range(len(groups)):
+            key = OWN * labels[level - 1, x]
+            for j in range(np.uint64(indptr[x]), np.uint64(indptr[x + 1])):
+                key += labels[level - 1, np.uint32(indices[j])]
+            keys[level, x], labels[level, x], lost[level, x] = key, mix(key), 0.0
+
+
+@step
+def group_label(group: int) -> Any:
+    """Return a label of level 0."""
+    return mix(np.uint64(group + 1) * GOLDEN)
+
+
+@step
+def home(key: Any, end: Any) -> Any:
+    """Return the first place to look for a key, in a table of ``end`` words."""
+    return TWO * (((key >> _HALF) * (end >> ONE & _LOW_HALF)) >> _HALF)
+
+
+@step
+def find(table: Array, key: Any, place: Any) -> Any:
+    """Return the place of a key, or of the gap where it belongs. Its weight follows it."""
+    while min(table[place], table[place] ^ key) != ZERO:
+        place = place + TWO if place + TWO < np.uint64(len(table)) else ZERO
+    return place
+
+
+@jit
+def keep_range(buffers: Buffers, low: int, high: int) -> None:
+    """Drop the buffered keys whose low half is outside ``[low, high)``."""
+    keys, weights, filled, _ = buffers
+    for level in range(1, len(filled)):
+        kept = ZERO
+        for i in range(ZERO, np.uint64(filled[level])):
+            key = keys[level, i]
+            keys[level, kept], weights[level, kept] = key, weights[level, i]
+            kept += np.uint64((key & _LOW_HALF) - np.uint64(low) < np.uint64(high - low))
+        filled[level] = kept
+
+
+@jit
+def insert(table: Array, n_keys: int, buffers: Buffers, norms: Array) -> int:
+    """Empty the buffers into the table, and update its squared norm by level.
+
+    Return the number of keys in the table, or -1 once it could be over three quarters full.
+    """
+    new_keys, weights, filled, places = buffers
+    values = table.view(np.float64)
+    for level in range(1, len(norms)):
+        keys, gains, count = new_keys[level], weights[level], np.uint64(filled[level])
+        if n_keys < 0 or 8 * (n_keys + filled[level]) > 3 * len(table):
+            n_keys, count = -1, ZERO
+        for i in range(ZERO, count):
+            places[i] = home(keys[i], np.uint64(len(table)))
+        growth = 0.0
+        for i in range(ZERO, count):
+            prefetch(table, places[i + _LOOK_AHEAD])
+            key, gain = keys[i], gains[i]
+            place = find(table, key, places[i])
+            old = values[place + ONE]
+            new = old + gain
+            n_keys += table[place] == ZERO
+            table[place], values[place + ONE] = key, new
+            growth += gain * (old + new)
+        norms[level] += growth
+        filled[level] = 0
+    return n_keys
+
+
+@jit
+def buffer_losses(base: Base, buffers: Buffers) -> None:
+    """Buffer the unflipped graph's keys, with the weight that they have lost."""
+    (_, keys, lost), (new_keys, weights, filled, _) = base, buffers
+    for level in range(1, len(keys)):
+        filled[level] = keys.shape[1]
+        for x in range(keys.shape[1]):
+            new_keys[level, x], weights[level, x] = keys[level, x], -lost[level, x]
