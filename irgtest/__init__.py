@@ -1,0 +1,72 @@
+"""Does this network fit this random graph model?
+
+Examples
+--------
+>>> from irgtest import IRGModel, OmnibusTest
+>>> from irgtest.datasets import load_karate
+>>> graph = load_karate()
+>>> model = IRGModel().fit(graph, "faction")
+>>> OmnibusTest(random_state=0).fit(model).test(graph).reject
+True
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from irgtest._transformers import SimplifyGraph as SimplifyGraph
+    from irgtest._transformers import SteinFeatures as SteinFeatures
+    from irgtest.graphs._convert import simplify as simplify
+    from irgtest.graphs._read import read_network as read_network
+    from irgtest.inference._explain import Explanation as Explanation
+    from irgtest.inference._gkss import GKSSTest as GKSSTest
+    from irgtest.inference._likelihood_ratio import LikelihoodRatioTest as LikelihoodRatioTest
+    from irgtest.inference._omnibus import OmnibusTest as OmnibusTest
+    from irgtest.inference._result import TestResult as TestResult
+    from irgtest.inference._spectral import SpectralTest as SpectralTest
+    from irgtest.kernels._grakel import GraKeLKernel as GraKeLKernel
+    from irgtest.kernels._graphlet import GraphletKernel as GraphletKernel
+    from irgtest.kernels._histogram import VertexEdgeHistogramKernel as VertexEdgeHistogramKernel
+    from irgtest.kernels._product import GaussianKernel as GaussianKernel
+    from irgtest.kernels._product import IMQKernel as IMQKernel
+    from irgtest.kernels._wl import WLKernel as WLKernel
+    from irgtest.models._irg_model import IRGModel as IRGModel
+    from irgtest.models._louvain import louvain_groups as louvain_groups
+
+# Names load on first use, so that the command's --help needs neither Numba nor scikit-learn.
+_HOMES = {
+    "Explanation": "inference._explain",
+    "GKSSTest": "inference._gkss",
+    "GaussianKernel": "kernels._product",
+    "GraKeLKernel": "kernels._grakel",
+    "GraphletKernel": "kernels._graphlet",
+    "IMQKernel": "kernels._product",
+    "IRGModel": "models._irg_model",
+    "LikelihoodRatioTest": "inference._likelihood_ratio",
+    "OmnibusTest": "inference._omnibus",
+    "SimplifyGraph": "_transformers",
+    "SpectralTest": "inference._spectral",
+    "SteinFeatures": "_transformers",
+    "TestResult": "inference._result",
+    "VertexEdgeHistogramKernel": "kernels._histogram",
+    "WLKernel": "kernels._wl",
+    "louvain_groups": "models._louvain",
+    "read_network": "graphs._read",
+    "simplify": "graphs._convert",
+}
+_MODULES = ("alternatives", "datasets", "plotting", "power", "theory")
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return importlib.import_module(f"irgtest.{name}")
+        if name in _HOMES:
+            return getattr(importlib.import_module(f"irgtest.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'irgtest' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted([*_HOMES, *_MODULES, "__version__"])

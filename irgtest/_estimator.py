@@ -8,6 +8,10 @@ from sklearn.base import BaseEstimator
 class GraphEstimator(BaseEstimator):
     """An estimator whose samples are graphs, not the rows of an array."""
 
+    def _store(self, arguments: dict[str, Any]) -> None:
+        """Keep each of a constructor's arguments, given as its ``locals()``, under its name."""
+        vars(self).update((name, value) for name, value in arguments.items() if name != "self")
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = False

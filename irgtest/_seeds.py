@@ -1,12 +1,20 @@
 """From a user's ``random_state`` to independent streams of seeds."""
 
+import contextlib
 import numbers
+import random
+import threading
 import zlib
+from collections.abc import Iterator
 
+import igraph
 import numpy as np
 
 from irgtest._checks import check_integer
 from irgtest._typing import Array, RandomState
+
+# igraph has one generator for the whole process.
+_IGRAPH_GENERATOR = threading.Lock()
 
 
 def root_seed(random_state: RandomState) -> int:
@@ -36,3 +44,15 @@ def draw_seeds(root: int, purpose: str, count: int, key: int = 0) -> Array:
 def generator(random_state: RandomState, purpose: str) -> np.random.Generator:
     """Return a NumPy generator for one purpose."""
     return np.random.default_rng(draw_seeds(root_seed(random_state), purpose, 2))
+
+
+@contextlib.contextmanager
+def seeded_igraph(random_state: RandomState, purpose: str) -> Iterator[None]:
+    """Give igraph a generator of its own, and afterwards its default: Python's ``random``."""
+    seed = int(draw_seeds(root_seed(random_state), purpose, 1)[0])
+    with _IGRAPH_GENERATOR:
+        igraph.set_random_number_generator(random.Random(seed))
+        try:
+            yield
+        finally:
+            igraph.set_random_number_generator(random)

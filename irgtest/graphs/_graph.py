@@ -126,30 +126,38 @@ class Graph:
 
     def aligned(self, n: int, names: Names | None, other: str) -> "Graph":
         """Put the vertices in the order of ``other``: by name where both have names."""
-        if names is None or self.names is None or self.names == names:
-            if self.n != n:
-                raise ValueError(
-                    f"The graph has {self.n:,} vertices but {other} has {n:,}: both must be of "
-                    "one size, on the same vertices, isolated ones included."
-                )
+        moved = match_vertices(self.n, self.names, n, names, "the graph", other)
+        if moved is None:
             return Graph(self.indptr, self.indices, self.names or names, self.attributes)
-        position = {name: index for index, name in enumerate(names)}
-        own = set(self.names)
-        if own != position.keys():
-            extra = a_few(name for name in self.names if name not in position)
-            missing = a_few(name for name in names if name not in own)
-            raise ValueError(
-                f"The graph ({self.n:,} vertices) and {other} ({n:,}) have different vertex "
-                f"names. Only in the graph: {extra or 'none'}. Only in {other}: "
-                f"{missing or 'none'}. Give both the same vertices, isolated ones included."
-            )
-        moved = np.array([position[name] for name in self.names])
         order = np.argsort(moved)
         attributes = {key: [values[i] for i in order] for key, values in self.attributes.items()}
         return Graph.from_edges(n, moved[self.edges()], names, attributes)
 
     def to_igraph(self) -> igraph.Graph:
         return make_igraph(self.n, self.edges(), self.names, self.attributes)
+
+
+def match_vertices(
+    n: int, names: Names | None, other_n: int, other_names: Names | None, this: str, other: str
+) -> Array | None:
+    """Return each vertex's position in the other order, or None if the orders agree."""
+    if names is None or other_names is None or names == other_names:
+        if n != other_n:
+            raise ValueError(
+                f"{this.capitalize()} has {n:,} vertices but {other} has {other_n:,}: both must "
+                "be of one size, on the same vertices, isolated ones included."
+            )
+        return None
+    position, own = {name: index for index, name in enumerate(other_names)}, set(names)
+    if own != position.keys():
+        extra = a_few(name for name in names if name not in position)
+        missing = a_few(name for name in other_names if name not in own)
+        raise ValueError(
+            f"{this.capitalize()} ({n:,} vertices) and {other} ({other_n:,}) have different "
+            f"vertex names. Only in {this}: {extra or 'none'}. Only in {other}: "
+            f"{missing or 'none'}. Give both the same vertices, isolated ones included."
+        )
+    return np.array([position[name] for name in names])
 
 
 def make_igraph(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from irgtest._estimator import GraphEstimator
 from irgtest._typing import Array
@@ -34,7 +35,7 @@ class Kernel(GraphEstimator):
             The kernel's value for each two graphs.
         """
         self._check()
-        converted = [as_graph(graph) for graph in list_graphs(graphs)]
+        converted = self._convert(graphs)
         labels = [resolve_groups(groups, graph) for graph in converted]
         return self._gram(list(zip(converted, _share_codes(labels), strict=True)))
 
@@ -46,10 +47,13 @@ class Kernel(GraphEstimator):
     def _check(self) -> None:
         """Refuse parameters that are out of range."""
 
+    def _convert(self, graphs: Any) -> list[Graph]:
+        return [as_graph(graph) for graph in list_graphs(graphs)]
+
     def _describe(self) -> str:
         """Name the kernel in a result, with its default parameters too."""
         given = ", ".join(f"{key}={value}" for key, value in self.get_params(deep=False).items())
-        return " ".join(f"{type(self).__name__}({given})".split())
+        return f"{type(self).__name__}({' '.join(given.split())})"
 
     def _gram(self, graphs: Sequence[Labelled]) -> Array:
         raise NotImplementedError
@@ -79,12 +83,43 @@ class Kernel(GraphEstimator):
         """Return each flip's share of one graph's statistic."""
         return self._gram_shares(graph, groups, *(row[0] for row in all_flips(source)))
 
-    def _cost(self, load: Workload) -> Cost:
+    def _cost(self, load: Workload, n_groups: int) -> Cost:
         size = load.n_flips + 1.0
         # Kernel libraries hold each graph as Python objects, and often as a dense matrix too.
         per_graph = 16 * load.n**2 + 400 * (load.n + load.n_edges)
         seconds = 1e-8 * size**2 + 2e-6 * size * (load.n + load.n_edges)
         return Cost(seconds, 48 * size**2 + size * per_graph, opaque=True)
+
+
+def checked_gram(gram: Any, size: int, name: str) -> Array:
+    """Refuse what another library's or a user's kernel returned, unless it is a Gram matrix."""
+    matrix = np.array(gram.toarray() if scipy.sparse.issparse(gram) else gram, float)
+    if matrix.shape != (size, size):
+        raise ValueError(
+            f"The kernel {name} must return a Gram matrix of shape {(size, size)} for {size} "
+            f"graphs, but its shape is {matrix.shape}."
+        )
+    if not np.isfinite(matrix).all():
+        raise ValueError(
+            f"The kernel {name} returned NaN or infinity, so there is no p-value. A normalised "
+            "kernel does that on a graph with no edges: turn the normalisation off."
+        )
+    return matrix
+
+
+def inner_products(multisets: Sequence[Array]) -> Array:
+    """Return the inner products between vectors, each of which counts an array's values."""
+    rows = np.repeat(np.arange(len(multisets)), [len(each) for each in multisets])
+    values, columns = np.unique(np.concatenate(multisets), return_inverse=True)
+    shape = len(multisets), max(len(values), 1)
+    counts = scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
+    return np.asarray((counts @ counts.T).toarray())
+
+
+def squared_distances(multisets: Sequence[Array]) -> Array:
+    """Return the squared distances between the same vectors."""
+    products = inner_products(multisets)
+    return np.asarray(products.diagonal()[:, np.newaxis] + products.diagonal() - 2 * products)
 
 
 def _share_codes(labels: Sequence[Groups]) -> Iterable[Groups]:

@@ -8,6 +8,9 @@ import numpy as np
 from irgtest._typing import Array
 from irgtest.graphs._graph import GraphBatch
 
+# How many flips a vectorised kernel takes at once.
+CHUNK = 2**18
+
 
 class Flips(NamedTuple):
     """Distinct pairs ``u < v``, with one row for each graph of a batch.

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse
 
 from irgtest._checks import check_integer
 from irgtest._typing import Array
 from irgtest.graphs._graph import Graph, GraphBatch
 from irgtest.graphs._groups import Groups
-from irgtest.kernels._base import Kernel, Labelled
+from irgtest.kernels._base import Kernel, Labelled, inner_products
 from irgtest.kernels._flips import Cost, FlipSource, Workload, all_flips
 from irgtest.kernels._wl_halves import batch_norms, most_halves
 from irgtest.kernels._wl_table import BUFFER, new_base, refine
-from irgtest.kernels._wl_walk import LABELS_AT_ONCE, MAX_SLOTS, Walker, table_slots
+from irgtest.kernels._wl_walk import MAX_SLOTS, Walker, table_slots
 
-_MOST_HALF_ENTRIES = 2**21  # of 24 bytes each
+_MOST_TERMS = 2**23
 
 
 class WLKernel(Kernel):
@@ -47,27 +46,19 @@ class WLKernel(Kernel):
             base = new_base(graph.n, int(self.h))
             refine(graph.indptr, graph.indices, groups.codes, base)
             keys.append(base[0].ravel())
-        rows = np.repeat(np.arange(len(keys)), [len(each) for each in keys])
-        columns = np.unique(np.concatenate(keys), return_inverse=True)[1]
-        features = scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)))
-        return np.asarray((features @ features.T).toarray())
+        return inner_products(keys)
 
     def _statistics(self, batch: GraphBatch, groups: Groups, source: FlipSource) -> Array:
         return self._by_height(batch, groups, source)[:, -1]
 
     def _by_height(self, batch: GraphBatch, groups: Groups, source: FlipSource) -> Array:
         """Return each graph's statistic at each height from 0 to ``h``."""
-        h, norms = int(self.h), np.zeros((batch.size, int(self.h) + 1))
-        load = Workload.of(batch, source.n_flips)
-        n_labels, done = _count_labels(load, h), 0
-        n_entries = most_halves(batch.n, groups.count, source.n_flips) * (h + 1) * batch.n
-        # A half costs time in proportion to n, so it pays only where many flips share it.
-        if n_labels <= LABELS_AT_ONCE and n_entries <= min(_MOST_HALF_ENTRIES, n_labels + 2**15):
-            flips, n_slots = all_flips(source), table_slots(2 * n_labels, batch.n)
-            done = batch_norms(batch, groups.codes, groups.count, flips, h, n_slots, norms)
-        if done < batch.size:
-            walker = Walker(batch, groups.codes, source, h, n_labels)
-            norms[done:] = [walker.norms(row) for row in range(done, batch.size)]
+        h, load = int(self.h), Workload.of(batch, source.n_flips)
+        if _shares_halves(load, groups.count, h):
+            norms = batch_norms(batch, groups, all_flips(source), h)
+        else:
+            walker = Walker(batch, groups.codes, source, h, _count_labels(load, h))
+            norms = np.array([walker.norms(row) for row in range(batch.size)])
         return np.cumsum(np.maximum(norms, 0), axis=1)
 
     def _shares(self, graph: Graph, groups: Groups, source: FlipSource) -> Array:
@@ -75,15 +66,17 @@ class WLKernel(Kernel):
         n_labels = _count_labels(Workload.of(batch, source.n_flips), h)
         return Walker(batch, groups.codes, source, h, n_labels).shares()
 
-    def _cost(self, load: Workload) -> Cost:
+    def _cost(self, load: Workload, n_groups: int) -> Cost:
         h = int(self.h)
         n_labels = _count_labels(load, h)
+        if _shares_halves(load, n_groups, h):
+            return Cost(1e-7 * load.n_flips + 5e-9 * n_labels, 40 * h * load.n * load.n_flips)
         n_pushes = load.branching * _count_labels(load, h - 1)
         # Flips that share an end share most labels far from it, unless the graph is saturated.
         n_keys = n_labels * min(1.0, 0.05 + _reach(load, h)[-1] / load.n)
         n_passes = max(1.0, n_keys / (0.6 * MAX_SLOTS))
-        walk = 5e-8 * load.n_flips + 2e-9 * n_labels + 1e-9 * n_pushes
-        seconds = n_passes * walk + (3e-9 if n_keys < 1e6 else 1e-8) * n_labels
+        walk = 1e-7 * load.n_flips + 4e-9 * n_labels + 1e-9 * n_pushes
+        seconds = n_passes * walk + (5e-9 if n_keys < 1e6 else 1e-8) * n_labels
         n_bytes = 16 * table_slots(2 * n_labels, load.n) + 48 * (h + 1) * (load.n + BUFFER)
         return Cost(seconds + 4e-9 * h * (load.n + load.n_edges), n_bytes)
 
@@ -100,3 +93,10 @@ def _reach(load: Workload, h: int) -> list[float]:
 
 def _count_labels(load: Workload, h: int) -> float:
     return load.n_flips * sum(_reach(load, h)) + h * load.n
+
+
+def _shares_halves(load: Workload, n_groups: int, h: int) -> bool:
+    """Choose the route. A half takes time in proportion to n, so many flips must share it."""
+    n_halves, width = most_halves(load.n, n_groups, load.n_flips), h * load.n
+    fits = (n_halves + load.n_flips) * width <= _MOST_TERMS
+    return fits and n_halves * width <= _count_labels(load, h) + 2**15

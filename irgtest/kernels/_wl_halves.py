@@ -17,29 +17,28 @@ from irgtest._hashing import mix
 from irgtest._jit import jit, lowest_bit, step
 from irgtest._typing import Array
 from irgtest.graphs._graph import GraphBatch
+from irgtest.graphs._groups import Groups
 from irgtest.kernels._flips import Flips
 from irgtest.kernels._wl_table import (
-    BUFFER,
     ONE,
     OWN,
     TWO,
     ZERO,
     Base,
-    Buffers,
-    buffer_losses,
+    find,
     group_label,
-    insert,
+    home,
     new_base,
-    new_buffers,
     refine,
 )
 
 _SIX, _SIXTY_THREE = np.uint64(6), np.uint64(63)
-_SLOTS_PER_KEY = 4
 
 # By half, level and vertex: the change of key, the change of label, and the weight of the
 # half's flips in which the vertex is joint. By half: the weight of all its flips.
 Halves = tuple[Array, Array, Array, Array]
+# By level: the Stein vector's terms, as keys and weights, and how many there are.
+Terms = tuple[Array, Array, Array]
 
 
 def most_halves(n: int, n_groups: int, n_flips: int) -> int:
@@ -47,53 +46,36 @@ def most_halves(n: int, n_groups: int, n_flips: int) -> int:
     return 2 * min(n * n_groups, n_flips)
 
 
-def batch_norms(
-    batch: GraphBatch, codes: Array, n_groups: int, flips: Flips, h: int, n_slots: int, norms: Array
-) -> int:
-    """Fill in each graph's squared norm by level. Return how many graphs fitted in the slots."""
+def batch_norms(batch: GraphBatch, groups: Groups, flips: Flips, h: int) -> Array:
+    """Return each graph's squared norm by level."""
     n, n_flips, n_words = batch.n, flips.u.shape[1], -(-batch.n // 64)
-    shape = most_halves(n, n_groups, n_flips), h + 1, n
+    shape = most_halves(n, groups.count, n_flips), h + 1, n
+    room = (n_flips + shape[0] + 2) * n
+    terms = np.empty((h + 1, room), np.uint64), np.empty((h + 1, room)), np.empty(h + 1, np.uint64)
     halves = (*np.empty((2, *shape), np.uint64), np.empty(shape), np.empty(shape[0]))
-    index = np.empty((n, n_groups, 2), np.int32), np.empty((n_flips, 2), np.uint32)
+    index = np.empty((n, groups.count, 2), np.int32), np.empty((n_flips, 2), np.uint32)
     scratch = np.zeros((2, n_words), np.uint64), np.zeros((2, n), np.uint64)
     balls = np.empty((max(h, 2), n, n_words), np.uint64)
-    work = new_base(n, h), new_buffers(n, h), halves, index, balls, scratch
-    storage = np.empty(2 * n_slots, np.uint64)
-    return int(_run(tuple(batch), codes, tuple(flips), storage, work, norms))
+    sieve = np.empty(8 * room, np.uint8), np.empty(room, np.uint32), np.empty(8 * room, np.uint64)
+    norms = np.zeros((batch.size, h + 1))
+    work = new_base(n, h), terms, halves, index, balls, scratch, sieve
+    _run(tuple(batch), groups.codes, tuple(flips), work, norms)
+    return norms
 
 
 @jit
-def _run(batch: Any, codes: Array, flips: Any, storage: Array, work: Any, norms: Array) -> int:
-    """Keep the table about as small as the last graph needed, so that it stays in the cache."""
-    base, buffers, halves, index, balls, scratch = work
-    size, i = len(storage) // 4 * 2, 0
-    while i < len(norms):
-        indptr, indices, table = batch[0][i], batch[1], storage[:size]
+def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
+    base, terms, halves, index, balls, scratch, sieve = work
+    for i in range(len(norms)):
+        indptr, indices = batch[0][i], batch[1]
         us, vs, signed = flips[0][i], flips[1][i], flips[2][i]
-        table.fill(0)
-        norms[i].fill(0)
         refine(indptr, indices, codes, base)
         _find_balls(indptr, indices, balls)
         n_halves = _list_halves(indptr, indices, codes, us, vs, signed, base, halves, index)
-        n_keys = s = half = np.int64(0)
-        while s < len(us):
-            s = _buffer_joint(
-                indptr, indices, us, vs, signed, s, base, buffers, halves, index[1], balls, scratch
-            )
-            n_keys = insert(table, n_keys, buffers, norms[i])
-        while half < n_halves:
-            half = _buffer_halves(half, n_halves, base, buffers, halves)
-            n_keys = insert(table, n_keys, buffers, norms[i])
-        buffer_losses(base, buffers)
-        n_keys = insert(table, n_keys, buffers, norms[i])
-        if n_keys >= 0:
-            size = 2 * (_SLOTS_PER_KEY * n_keys + 2 * (BUFFER + len(codes)))
-            size, i = min(len(storage), size), i + 1
-        elif size < len(storage):
-            size = min(len(storage), 2 * size)
-        else:
-            break
-    return i
+        _list_joint(indptr, indices, us, vs, signed, base, terms, halves, index[1], balls, scratch)
+        _list_alone(n_halves, base, terms, halves)
+        for level in range(1, norms.shape[1]):
+            norms[i, level] = _squared_norm(terms[0][level], terms[1][level], terms[2][level], sieve)
 
 
 @step
@@ -169,82 +151,136 @@ def _follow_half(
 
 
 @jit
-def _buffer_joint(
+def _list_joint(
     indptr: Array,
     indices: Array,
     us: Array,
     vs: Array,
     signed: Array,
-    s: int,
     base: Base,
-    buffers: Buffers,
+    terms: Terms,
     halves: Halves,
     halves_of_flip: Array,
     balls: Array,
     scratch: tuple[Array, Array],
-) -> int:
-    """Buffer the joint vertices' keys, from flip ``s`` until full. Return the next flip.
+) -> None:
+    """List the keys of each flip's joint vertices.
 
-    ``extra`` is what a key gains beyond the sum of the halves. It and ``sets`` have a row for
-    even levels and a row for odd ones.
+    ``extra`` is what a key gains beyond the sum of the halves, and ``sets`` holds the vertices
+    that are joint through the level below. Both have a row for even and a row for odd levels.
     """
-    (labels, keys, _), (new_keys, weights, filled, _) = base, buffers
+    (labels, keys, _), (new_keys, weights, filled) = base, terms
     (shifts, changes, joint, _), (sets, extra) = halves, scratch
     h, n_words = np.uint64(len(keys) - 1), np.uint64(sets.shape[1])
-    if h == ONE:
-        return len(us)
-    while s < len(us) and filled[h] < BUFFER:
-        t, s = np.uint64(s), s + 1
-        u, v, weight = np.uint64(us[t]), np.uint64(vs[t]), abs(signed[t])
+    filled.fill(0)
+    for s in range(ZERO, np.uint64(len(us)) if h > ONE else ZERO):
+        u, v, weight = np.uint64(us[s]), np.uint64(vs[s]), abs(signed[s])
         if weight == 0:
             continue
-        a, b, sign = halves_of_flip[t, 0], halves_of_flip[t, 1], ONE if signed[t] > 0 else ~ZERO
-        label_u, label_v = labels[1, u] + changes[a, 1, u], labels[1, v] + changes[b, 1, v]
+        a, b, sign = halves_of_flip[s, 0], halves_of_flip[s, 1], ONE if signed[s] > 0 else ~ZERO
+        extra[0, u] = sign * (labels[1, v] + changes[b, 1, v])
+        extra[0, v] = sign * (labels[1, u] + changes[a, 1, u])
         _include(sets, 0, u)
         _include(sets, 0, v)
-        for level in range(TWO, h + ONE):
-            now, later, at = level & ONE, ~level & ONE, np.uint64(filled[level])
-            extra[now, u] += sign * label_v
-            extra[now, v] += sign * label_u
+        for level in range(TWO, h):
+            now, later, at = level & ONE, ~level & ONE, filled[level]
             for word in range(ZERO, n_words):
-                members = balls[level - ONE, u, word] & balls[level - ONE, v, word]
-                members, sets[now, word] = members | sets[now, word], 0
+                members = _take_joint(sets, balls, level, u, v, word)
                 while members:
                     x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
-                    key = keys[level, x] + shifts[a, level, x] + shifts[b, level, x] + extra[now, x]
-                    new_keys[level, at], weights[level, at], extra[now, x] = key, weight, 0
-                    joint[a, level, x] += weight
-                    joint[b, level, x] += weight
-                    at += ONE
-                    if level == h:
-                        continue
-                    label = mix(key)
-                    label_u, label_v = label if x == u else label_u, label if x == v else label_v
+                    key = _list_key(keys, terms, halves, extra, level, a, b, x, weight, at)
+                    at, label = at + ONE, mix(key)
                     beyond = label - labels[level, x] - changes[a, level, x] - changes[b, level, x]
                     extra[later, x] += OWN * beyond
+                    extra[later, u] += sign * label * np.uint64(x == v)
+                    extra[later, v] += sign * label * np.uint64(x == u)
                     for j in range(np.uint64(indptr[x]), np.uint64(indptr[x + ONE])):
                         extra[later, np.uint32(indices[j])] += beyond
                     for other in range(ZERO, n_words):
                         sets[later, other] |= balls[1, x, other]
             filled[level] = at
-    return s
+        at = filled[h]
+        for word in range(ZERO, n_words):
+            members = _take_joint(sets, balls, h, u, v, word)
+            while members:
+                x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
+                _list_key(keys, terms, halves, extra, h, a, b, x, weight, at)
+                at += ONE
+        filled[h] = at
 
 
 @step
-def _buffer_halves(half: int, n_halves: int, base: Base, buffers: Buffers, halves: Halves) -> int:
-    """Buffer the keys that one half alone makes, until full. Return the next half."""
-    (_, keys, lost), (new_keys, weights, filled, _), (shifts, _, joint, totals) = base, buffers, halves
-    fullest = ZERO
-    while half < n_halves and fullest < BUFFER:
-        a = np.uint64(half)
-        for level in range(1, len(keys)):
-            at = np.uint64(filled[level])
-            for x in range(keys.shape[1]):
-                alone = (totals[a] - joint[a, level, x]) * (shifts[a, level, x] != ZERO)
+def _take_joint(sets: Array, balls: Array, level: Any, u: Any, v: Any, word: Any) -> Any:
+    members, sets[level & ONE, word] = sets[level & ONE, word], 0
+    return members | (balls[level - ONE, u, word] & balls[level - ONE, v, word])
+
+
+@step
+def _list_key(
+    keys: Array,
+    terms: Terms,
+    halves: Halves,
+    extra: Array,
+    level: Any,
+    a: Any,
+    b: Any,
+    x: Any,
+    weight: float,
+    at: Any,
+) -> Any:
+    shifts, _, joint, _ = halves
+    key = keys[level, x] + shifts[a, level, x] + shifts[b, level, x] + extra[level & ONE, x]
+    terms[0][level, at], terms[1][level, at], extra[level & ONE, x] = key, weight, 0
+    joint[a, level, x] += weight
+    joint[b, level, x] += weight
+    return key
+
+
+@jit
+def _list_alone(n_halves: int, base: Base, terms: Terms, halves: Halves) -> None:
+    """List the keys that one half alone makes, and then what the unflipped keys have lost."""
+    (_, keys, lost), (new_keys, weights, filled), (shifts, _, joint, totals) = base, terms, halves
+    n = np.uint64(keys.shape[1])
+    for level in range(ONE, np.uint64(len(keys))):
+        at = filled[level]
+        for a in range(ZERO, np.uint64(n_halves)):
+            total = totals[a]
+            for x in range(ZERO, n):
+                shared = joint[a, level, x]
+                alone = total - shared if shifts[a, level, x] else 0.0
                 # Each joint vertex is counted in two halves.
-                lost[level, x] += alone + joint[a, level, x] / 2
-                new_keys[level, at], weights[level, at] = keys[level, x] + shifts[a, level, x], alone
+                joint[a, level, x], lost[level, x] = alone, lost[level, x] + alone + shared / 2
+            for x in range(ZERO, n):
+                new_keys[level, at] = keys[level, x] + shifts[a, level, x]
+                weights[level, at] = alone = joint[a, level, x]
                 at += np.uint64(alone != 0)
-            filled[level], fullest = at, max(fullest, at)
-        half += 1
-    return half
+        for x in range(ZERO, n):
+            new_keys[level, at + x], weights[level, at + x] = keys[level, x], -lost[level, x]
+        filled[level] = at + n
+
+
+@jit
+def _squared_norm(keys: Array, weights: Array, count: Any, sieve: Any) -> float:
+    """Sum the squares of the weights, after adding up those with equal keys.
+
+    Most keys occur once. A sieve of bytes proves that cheaply, and only the rest need a table.
+    """
+    marks, suspects, table = sieve
+    shift = np.uint64(61 - int(np.log2(count)))
+    marks[: ONE << (np.uint64(64) - shift)].fill(0)
+    for i in range(ZERO, count):
+        marks[keys[i] >> shift] = 2 * marks[keys[i] >> shift] + 1
+    norm, n_suspects = 0.0, ZERO
+    for i in range(ZERO, count):
+        suspects[n_suspects] = i
+        n_suspects += np.uint64(marks[keys[i] >> shift] != 1)
+        norm += weights[i] * weights[i]
+    table = table[: 8 * np.int64(n_suspects)]
+    table.fill(0)
+    values = table.view(np.float64)
+    for j in range(ZERO, n_suspects):
+        key, weight = keys[suspects[j]], weights[suspects[j]]
+        place = find(table, key, home(key * OWN, np.uint64(len(table))))
+        norm += 2 * weight * values[place + ONE]
+        table[place], values[place + ONE] = key, values[place + ONE] + weight
+    return norm

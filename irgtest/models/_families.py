@@ -1,13 +1,13 @@
 """A model's values, and each family's estimate of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from irgtest._memory import require_memory
 from irgtest._typing import Array
-from irgtest.graphs._graph import Graph, Names, count_pairs
+from irgtest.graphs._graph import Graph, Names, count_pairs, match_vertices
 from irgtest.graphs._groups import Groups
 from irgtest.models._probabilities import Probabilities
 
@@ -49,6 +49,16 @@ class Model:
 
     def align(self, graph: Graph) -> Graph:
         return graph.aligned(self.n, self.names, "the model")
+
+    def reordered(self, other: "Model", what: str) -> "Model":
+        """Put the vertices in the order of another model: by name where both have names."""
+        moved = match_vertices(self.n, self.names, other.n, other.names, "the model", what)
+        if moved is None:
+            return self
+        order, old = np.argsort(moved), self.probabilities
+        probabilities = replace(old, blocks=old.blocks[order], theta=old.theta[order])
+        groups = replace(self.groups, codes=self.groups.codes[order])
+        return replace(self, probabilities=probabilities, groups=groups, names=other.names)
 
 
 def block_pair_counts(groups: Groups) -> Array:

@@ -6,8 +6,9 @@ import numpy as np
 
 from irgtest._hashing import uniform
 from irgtest._jit import jit, step
+from irgtest._memory import require_memory
 from irgtest._typing import Array
-from irgtest.graphs._graph import GraphBatch
+from irgtest.graphs._graph import GraphBatch, count_pairs
 from irgtest.models._probabilities import Probabilities, link, probability
 
 
@@ -35,18 +36,24 @@ class FixedSampler:
         self._order = np.lexsort((-theta, blocks)).astype(np.int32)
         new = (np.diff(blocks[self._order]) != 0) | (np.diff(octave[self._order]) != 0)
         self._starts = np.concatenate([[0], np.flatnonzero(new) + 1, [len(theta)]])
-        self._edges_seen = 4.0 * len(theta)
-        self.seconds = 5e-9 * len(self._starts) ** 2 + 4e-7 * len(theta)
+        totals = np.bincount(blocks, theta, len(probabilities.rates))
+        bound = np.einsum("a,ab,b", totals, probabilities.rates, totals) / 2
+        self._n_edges = min(float(bound), count_pairs(len(theta)))  # at least the mean
+        self.seconds = 5e-9 * len(self._starts) ** 2 + 8e-8 * self._n_edges + 1e-8 * len(theta)
 
     def draw(self, seeds: Array) -> GraphBatch:
         offsets = np.zeros(len(seeds) + 1, np.int64)
         model = self._probabilities.compiled
-        room = int(1.1 * self._edges_seen * len(seeds)) + 256
+        room = int(1.1 * self._n_edges * len(seeds)) + 256
+        require_memory(
+            100 * room,
+            f"Drawing about {self._n_edges * len(seeds):,.0f} edges",
+            "Draw fewer graphs at once, or check that the model is as sparse as you meant.",
+        )
         while True:
             edges = np.empty((room, 2), np.int32)
             _draw(model, self._order, self._starts, seeds.copy(), offsets, edges)
             if offsets[-1] <= room:
-                self._edges_seen = offsets[-1] / len(seeds)
                 return GraphBatch.from_edges(self._probabilities.n, offsets, edges)
             room = offsets[-1]
 

@@ -1,19 +1,13 @@
 """Groups for a network that comes without any."""
 
-import random
-import threading
 from typing import Any
 
-import igraph
 import numpy as np
 
 from irgtest._checks import check_integer
-from irgtest._seeds import draw_seeds, root_seed
+from irgtest._seeds import seeded_igraph
 from irgtest._typing import Array, RandomState
 from irgtest.graphs._convert import as_graph
-
-# igraph has one generator for the whole process.
-_IGRAPH_GENERATOR = threading.Lock()
 
 
 def louvain_groups(graph: Any, n_runs: int = 100, random_state: RandomState = None) -> Array:
@@ -50,12 +44,7 @@ def louvain_groups(graph: Any, n_runs: int = 100, random_state: RandomState = No
     """
     n_runs = check_integer("n_runs", n_runs, 1)
     plain = as_graph(graph).to_igraph()
-    seed = int(draw_seeds(root_seed(random_state), "louvain", 1)[0])
-    with _IGRAPH_GENERATOR:
-        igraph.set_random_number_generator(random.Random(seed))
-        try:
-            runs = (plain.community_multilevel() for _ in range(n_runs))
-            best = max(runs, key=lambda partition: partition.modularity)
-        finally:
-            igraph.set_random_number_generator(random)
+    with seeded_igraph(random_state, "louvain"):
+        runs = (plain.community_multilevel() for _ in range(n_runs))
+        best = max(runs, key=lambda partition: partition.modularity)
     return np.array(best.membership)

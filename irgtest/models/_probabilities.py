@@ -51,6 +51,11 @@ class Probabilities:
         """What compiled code passes to `probability`."""
         return self.blocks, self.rates, self.theta, self.poisson
 
+    @property
+    def varies(self) -> bool:
+        """Whether the order of the vertices can matter."""
+        return self.rates.size > 1 or bool(np.ptp(self.theta))
+
     def at(self, u: Any, v: Any) -> Array:
         """Return the probabilities of pairs of distinct vertices, with broadcasting."""
         rate = self.theta[u] * self.theta[v] * self.rates[self.blocks[u], self.blocks[v]]
@@ -96,6 +101,8 @@ class Probabilities:
         if (p == 0).any():
             u, v = edges[np.argmin(p)]
             return int(u), int(v)
+        if self.theta.max() ** 2 * self.rates.max() < 1:
+            return None
         short = np.bincount(edges[p == 1].ravel(), minlength=self.n) < self.row_sums.n_certain
         if not short.any():
             return None

@@ -1,0 +1,1 @@
+fetch_dolphins=fetch_lazega=None

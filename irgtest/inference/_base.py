@@ -1,0 +1,326 @@
+"""What every test shares: fitting a null, simulating it, and scikit-learn's methods."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import joblib
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from irgtest._checks import check_choice, check_integer, check_real, warn
+from irgtest._estimator import GraphEstimator
+from irgtest._memory import require_memory
+from irgtest._typing import Array, RandomState
+from irgtest.graphs._convert import list_graphs
+from irgtest.inference._battery import Battery, Statistic, kernel_statistics
+from irgtest.inference._engine import Runner, Simulation, in_batches
+from irgtest.inference._explain import VERTEX_COUNTS, Explanation, explain
+from irgtest.inference._forecast import Forecast
+from irgtest.inference._null import CALIBRATIONS, Case, Null
+from irgtest.inference._pairs import PairPlan
+from irgtest.inference._pvalues import critical_values, rank_pvalues
+from irgtest.inference._result import TestResult
+from irgtest.kernels._base import Kernel
+from irgtest.kernels._flips import Workload
+from irgtest.kernels._wl import WLKernel
+from irgtest.models._irg_model import IRGModel
+
+_HARDLY_MOVES = (
+    "The swap chain hardly moves: few other graphs, if any, have these degrees and edge counts. "
+    "The p-value is valid, but the test has little or no power."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A test's settings as they were at ``fit``, and the last fixed null that it simulated."""
+
+    null: Null
+    calibration: str
+    n_simulations: int
+    plan: PairPlan
+    statistics: Sequence[Statistic]
+    simulated: dict[Any, Array] = field(default_factory=dict)
+
+
+class ModelTest(GraphEstimator):
+    """A subclass defines ``_choose_statistics`` and ``_test``."""
+
+    _setup: Setup
+    model: Any
+    n_simulations: int
+    resample: float | None
+    resample_scheme: str
+    calibration: str
+    alpha: float
+    n_jobs: int | None
+    random_state: RandomState
+    progress: bool | str
+
+    def fit(self, null: Any, y: Any = None, *, groups: Any = None) -> Self:
+        """Set the null model. Nothing is simulated yet.
+
+        Parameters
+        ----------
+        null : array, IRGModel, graph or list of graphs
+            A matrix of probabilities p0, a fitted model, or graphs from which a clone of
+            ``model`` is estimated. A bare 2-D array is always p0.
+        y : ignored
+            For scikit-learn, beside a list of graphs.
+        groups : sequence, mapping or str, optional
+            Beside graphs, the groups of the model to estimate. Otherwise the kernels' vertex
+            labels, which by default are the model's groups.
+
+        Returns
+        -------
+        self
+            This test.
+        """
+        check_choice("calibration", self.calibration, CALIBRATIONS)
+        n_simulations = check_integer("n_simulations", self.n_simulations, 1)
+        self._alpha()
+        self._runner()
+        checked = Null.checked(null, y, groups, self.model, self.random_state)
+        checked.check_calibration(self.calibration)
+        n = checked.model.n
+        plan = PairPlan.checked(self.resample, self.resample_scheme, n)
+        statistics = self._choose_statistics(checked, groups)
+        if statistics:
+            Forecast(statistics, Workload(n, n / 2, 0, 1), 1, plan, n_simulations).check_memory()
+        self._setup = Setup(checked, self.calibration, n_simulations, plan, statistics)
+        self.model_ = IRGModel._of(checked.model)
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_setup")
+
+    def statistic(self, graph: Any) -> Any:
+        """Compute the statistic alone, with no simulation.
+
+        Parameters
+        ----------
+        graph : graph
+            On the null model's vertices.
+
+        Returns
+        -------
+        float
+            The statistic.
+        """
+        return float(self._observe_alone(self._case(graph))[0])
+
+    def test(self, graph: Any) -> TestResult:
+        """Test whether a graph fits the null model.
+
+        A fixed null is simulated once, on first need, and serves every later graph.
+
+        Parameters
+        ----------
+        graph : graph
+            On the null model's vertices.
+
+        Returns
+        -------
+        TestResult
+            The p-value, and what stands behind it.
+        """
+        return self._test(self._case(graph))
+
+    def score_samples(self, graphs: Any) -> Array:
+        """Test each graph.
+
+        Parameters
+        ----------
+        graphs : list of graphs
+            One graph counts as a list of one.
+
+        Returns
+        -------
+        ndarray of shape (len(graphs),)
+            The p-values.
+        """
+        check_is_fitted(self)
+        return np.array([self.test(graph).pvalue for graph in list_graphs(graphs)])
+
+    def predict(self, graphs: Any) -> Array:
+        """Test each graph, and answer as scikit-learn's outlier detectors do.
+
+        Parameters
+        ----------
+        graphs : list of graphs
+            One graph counts as a list of one.
+
+        Returns
+        -------
+        ndarray of shape (len(graphs),)
+            -1 where the model is rejected, and +1 where it is not.
+        """
+        return np.where(self.score_samples(graphs) <= self._alpha(), -1, 1)
+
+    def score(self, graphs: Any, y: Any = None) -> float:
+        """Measure how sensitive the test is to graphs from an alternative.
+
+        Parameters
+        ----------
+        graphs : list of graphs
+            One graph counts as a list of one.
+        y : ignored
+            For scikit-learn.
+
+        Returns
+        -------
+        float
+            The mean of ``-log10(p)``.
+        """
+        return float(0.0 - np.log10(self.score_samples(graphs)).mean())
+
+    def explain(self, graph: Any) -> Explanation:
+        """Find which vertices and pairs carry the misfit.
+
+        Parameters
+        ----------
+        graph : graph
+            On the null model's vertices.
+
+        Returns
+        -------
+        Explanation
+            The shares of the gKSS statistic, and each vertex's degree and triangles against
+            the null graphs. A test with no kernel uses ``WLKernel(h=3)``; the omnibus uses its last.
+        """
+        case, setup, kernel = self._case(graph), self._setup, self._explained_kernel()
+        n_numbers = 8 * (setup.n_simulations * case.graph.n + setup.plan.n_flips(case.graph.n))
+        cure = "Lower n_simulations, or use resample=10_000."
+        require_memory(8 * n_numbers, f"Explaining {case.graph.n:,} vertices", cure)
+        self._forecast(case, kernel_statistics([kernel]), 0).warn_if_long()
+        return explain(case, kernel, setup.plan, self._table(case, VERTEX_COUNTS, reuse=False))
+
+    def _choose_statistics(self, null: Null, groups: Any) -> Sequence[Statistic]:
+        """Check a subclass's own parameters, and return the statistics that they ask for."""
+        raise NotImplementedError
+
+    def _test(self, case: Case) -> TestResult:
+        raise NotImplementedError
+
+    def _statistics(self, case: Case) -> Sequence[Statistic]:
+        return self._setup.statistics
+
+    def _explained_kernel(self) -> Kernel:
+        return WLKernel()
+
+    def _alpha(self) -> float:
+        return check_real("alpha", self.alpha, 0, 1)
+
+    def _runner(self) -> Runner:
+        return Runner.checked(self.n_jobs, self.progress)
+
+    def _case(self, graph: Any) -> Case:
+        check_is_fitted(self)
+        return self._setup.null.case(graph, self._setup.calibration)
+
+    def _forecast(self, case: Case, statistics: Sequence[Statistic], n_null: int) -> Forecast:
+        """Refuse, or else forecast, the observed graph and ``n_null`` null graphs."""
+        load, setup = Workload.of(case.graph.batch(), 0), self._setup
+        n_jobs, sampling = 1, 0.0
+        if n_null:
+            n_jobs, sampling = self._runner().n_jobs, case.sampler.seconds
+            # Size the batches by a null graph: one fixed null serves many observed graphs.
+            load = Workload.of(case.sampler.draw(case.null_seeds(1)), 0)
+        forecast = Forecast(
+            statistics, load, case.labels.count, setup.plan, n_null + 1, n_jobs, sampling
+        )
+        forecast.check_memory()
+        return forecast
+
+    def _observe_alone(self, case: Case) -> Array:
+        statistics = self._statistics(case)
+        self._forecast(case, statistics, 0).warn_if_long()
+        return observe(case, Battery(statistics, case, self._setup.plan))
+
+    def _table(
+        self, case: Case, statistics: Sequence[Statistic], *, reuse: bool, count: int | None = None
+    ) -> Array:
+        """Return the statistics of the observed graph, and below them of each null graph."""
+        setup, count = self._setup, count or self._setup.n_simulations
+        battery = Battery(statistics, case, setup.plan)
+        vertices = joblib.hash(battery.vertices) if any(battery.vertices) else None
+        key, reuse = (case.labels.codes.tobytes(), vertices), reuse and not case.conditional
+        if reuse and (known := setup.simulated.get(key)) is not None:
+            return np.vstack([observe(case, battery), known])
+        require_memory(
+            64 * count * len(statistics), f"{count:,} null graphs", "Lower n_simulations."
+        )
+        forecast = self._forecast(case, statistics, count)
+        warned, opaque, start = forecast.warn_if_long(), forecast.cost().opaque, time.monotonic()
+        observed = observe(case, battery)
+        if opaque and not warned:
+            forecast.warn_if_long(measured=time.monotonic() - start)
+        batches = in_batches(case.null_seeds(count), forecast.batch_size())
+        job = Simulation(case.sampler, battery)
+        null = self._runner().map(job, batches, threads=not opaque, what="Null graphs")
+        if reuse:
+            setup.simulated.clear()
+            setup.simulated[key] = null
+        return np.vstack([observed, null])
+
+    def _monte_carlo_result(
+        self, case: Case, pvalue: float, least: float, notes: Sequence[str] = (), **values: Any
+    ) -> TestResult:
+        """Complete a result whose p-value can be no less than ``least``."""
+        alpha, warnings = self._alpha(), []
+        if least > alpha:
+            needed = int(np.ceil(round(least * (self._setup.n_simulations + 1)) / alpha)) - 1
+            warnings.append(
+                f"n_simulations={self._setup.n_simulations} is too small ever to reject at "
+                f"alpha={alpha:g}: the least p-value is {least:.3g}. Use at least {needed:,}."
+            )
+        if impossibility := case.impossibility():
+            pvalue, warnings = least, [*warnings, impossibility]
+        if case.conditional and getattr(case.sampler, "hardly_moves", False):
+            warnings.append(_HARDLY_MOVES)
+        for warning in warnings:
+            warn(warning)
+        return TestResult(
+            pvalue=pvalue,
+            alpha=alpha,
+            calibration=case.calibration,
+            hypothesis=case.hypothesis(),
+            notes=(*warnings, *case.caveats(), *notes),
+            **values,
+        )
+
+    def _test_one_statistic(self, case: Case, method: str, *, reuse: bool = True) -> TestResult:
+        statistics = self._statistics(case)
+        values, two_sided = self._table(case, statistics, reuse=reuse)[:, 0], statistics[0].two_sided
+        return self._monte_carlo_result(
+            case,
+            float(rank_pvalues(values, two_sided)[0]),
+            least=(1 + two_sided) / len(values),
+            statistic=float(values[0]),
+            critical_values=critical_values(values[1:], self._alpha(), two_sided),
+            null_distribution=values[1:],
+            method=method,
+        )
+
+    def _asymptotic_result(
+        self, case: Case, pvalue: float, notes: Sequence[str], **values: Any
+    ) -> TestResult:
+        if impossibility := case.impossibility():
+            warn(impossibility)
+            pvalue, notes = 0.0, [impossibility, *notes]
+        return TestResult(
+            pvalue=float(np.clip(pvalue, np.finfo(float).tiny, 1)),
+            alpha=self._alpha(),
+            null_distribution=np.empty(0),
+            calibration="asymptotic",
+            hypothesis=case.hypothesis(),
+            notes=(*notes, *(() if case.conditional else case.caveats())),
+            **values,
+        )
+
+
+def observe(case: Case, battery: Battery) -> Array:
+    """Return the observed graph's statistics."""
+    return np.asarray(battery(case.graph.batch(), case.seeds("pairs", 1))[0])

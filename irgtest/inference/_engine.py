@@ -1,0 +1,123 @@
+"""The Monte Carlo engine: a sampler, and a function from graphs to vectors of statistics."""
+
+import contextlib
+import functools
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import joblib
+import numpy as np
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+from irgtest._checks import check_choice, check_integer
+from irgtest._typing import Array
+from irgtest.graphs._graph import GraphBatch
+from irgtest.models._fixed import Sampler
+
+_SECONDS_BEFORE_BAR = 2.0
+
+
+@dataclass(frozen=True)
+class Runner:
+    """How a list of tasks is run. None of it changes a result."""
+
+    n_jobs: int
+    progress: bool | str
+
+    @classmethod
+    def checked(cls, n_jobs: Any, progress: Any) -> "Runner":
+        check_choice("progress", progress, ("auto", True, False))
+        if n_jobs is not None and check_integer("n_jobs", n_jobs, -(2**16)) == 0:
+            raise ValueError("n_jobs must not be 0. Use None for one core or -1 for all.")
+        return cls(joblib.effective_n_jobs(n_jobs and int(n_jobs)), progress)
+
+    def map(
+        self, job: Callable[[Array], Array], batches: Sequence[Array], *, threads: bool, what: str
+    ) -> Array:
+        """Apply a job to batches of seeds, and stack its rows in order."""
+        backend = joblib.parallel.get_active_backend()[0]
+        parallel = joblib.Parallel(
+            n_jobs=self.n_jobs,
+            prefer="threads" if threads else None,
+            batch_size=1 if threads else "auto",
+            mmap_mode="c",  # compiled code is specialised to writable arrays
+            return_as="generator" if backend.supports_return_generator else "list",
+        )
+        bar = tqdm(
+            total=sum(map(len, batches)),
+            desc=what,
+            unit="graph",
+            leave=False,
+            disable=not self.progress,
+            delay=_SECONDS_BEFORE_BAR if self.progress == "auto" else 0,
+        )
+        if self.n_jobs > 1 and hasattr(backend, "client"):
+            # On Dask, each worker fetches this future once. Unlike scattered data, it is
+            # computed again if the worker that holds it dies.
+            job = backend.client.submit(functools.partial(_same, job), pure=False)
+        parts = []
+        with bar:
+            for part in parallel(joblib.delayed(_call)(job, _plain(seeds)) for seeds in batches):
+                parts.append(part)
+                bar.update(len(part))
+        return np.concatenate(parts)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _plain(seeds: Array) -> Any:
+    """Wrap seeds so that joblib does not scatter them to a Dask worker, which may die."""
+    return functools.partial(_same, seeds)
+
+
+def _call(job: Callable[[Array], Array], seeds: Callable[[], Array]) -> Array:
+    return job(seeds())
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Each seed gives one null graph and its statistics, wherever it is run."""
+
+    sampler: Sampler
+    statistics: Callable[[GraphBatch, Array], Array]
+
+    def __call__(self, seeds: Array) -> Array:
+        return self.statistics(self.sampler.draw(seeds), seeds)
+
+
+def in_batches(seeds: Array, size: int) -> list[Array]:
+    """Cut seeds into batches of nearly one size."""
+    return np.array_split(seeds, -(-len(seeds) // size))
+
+
+class _OneBlasThread:
+    """Hold BLAS to one thread while any of our threads uses it, so that it rounds alike."""
+
+    def __init__(self) -> None:
+        self._lock, self._n_users, self._limit = threading.Lock(), 0, contextlib.ExitStack()
+
+    @functools.cached_property
+    def _controller(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    @contextlib.contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if self._n_users == 0:
+                self._limit.enter_context(self._controller.limit(limits=1, user_api="blas"))
+            self._n_users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._n_users -= 1
+                if self._n_users == 0:
+                    self._limit.close()
+
+
+one_blas_thread = _OneBlasThread()

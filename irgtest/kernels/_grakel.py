@@ -1,0 +1,66 @@
+"""Any kernel of the GraKeL library."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from sklearn.base import clone
+
+from irgtest._typing import Array
+from irgtest.graphs._graph import Graph
+from irgtest.graphs._groups import Groups
+from irgtest.kernels._base import Kernel, Labelled, checked_gram
+
+
+class GraKeLKernel(Kernel):
+    """A GraKeL kernel, through the Gram matrix of every flipped graph.
+
+    That route is thousands of times slower than a built-in kernel's: consider ``resample``.
+    The groups are the vertex labels, and every edge has one and the same label.
+
+    Parameters
+    ----------
+    kernel : grakel.Kernel
+        Not fitted. A kernel that samples, and has no ``random_state``, is seeded with 0.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> from grakel import WeisfeilerLehman
+    >>> from irgtest import GraKeLKernel
+    >>> GraKeLKernel(WeisfeilerLehman(n_iter=1))([igraph.Graph.Ring(4), igraph.Graph.Star(4)])
+    array([[32., 16.],
+           [16., 26.]])
+    """
+
+    def __init__(self, kernel: Any) -> None:
+        self.kernel = kernel
+
+    def _check(self) -> None:
+        try:
+            import grakel
+        except ImportError as error:
+            raise ImportError(
+                "GraKeLKernel needs the grakel package, which could not be imported on Python "
+                f"{sys.version_info.major}.{sys.version_info.minor}. GraKeL has no build for "
+                "Python 3.13 and later: use Python 3.11 or 3.12, or a built-in kernel."
+            ) from error
+        if not isinstance(self.kernel, grakel.Kernel | grakel.GraphKernel):
+            raise TypeError(
+                "GraKeLKernel takes an instance of a GraKeL kernel, such as "
+                f"grakel.ShortestPath(), got {self.kernel!r}."
+            )
+
+    def _gram(self, graphs: Sequence[Labelled]) -> Array:
+        # GraKeL's kernels keep state, and RandomWalk even changes its own parameters.
+        kernel = clone(self.kernel)
+        if kernel.get_params().get("random_state", 0) is None:
+            kernel.set_params(random_state=0)
+        gram = kernel.fit_transform([_as_input(graph, groups) for graph, groups in graphs])
+        return checked_gram(gram, len(graphs), self._describe())
+
+
+def _as_input(graph: Graph, groups: Groups) -> list[Any]:
+    """Use a dense matrix: from an edge list GraKeL loses the isolated vertices."""
+    arcs = [arc for u, v in graph.edges().tolist() for arc in ((u, v), (v, u))]
+    return [graph.batch().dense()[0], dict(enumerate(groups.codes.tolist())), dict.fromkeys(arcs, 0)]

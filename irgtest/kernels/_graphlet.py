@@ -1,0 +1,133 @@
+"""The graphlet kernel."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from irgtest._checks import check_choice, check_integer
+from irgtest._typing import Array
+from irgtest.graphs._graph import Graph, GraphBatch
+from irgtest.graphs._groups import Groups
+from irgtest.kernels import _graphlet_loops as loops
+from irgtest.kernels._base import Kernel, Labelled
+from irgtest.kernels._flips import CHUNK, Cost, Flips, FlipSource, Workload, join_shares
+
+_LOOPS = {3: loops.contexts_of_one, 4: loops.contexts_of_two, 5: loops.contexts_of_three}
+_SECONDS_AT_ONCE = 0.1
+
+
+class _Classes(NamedTuple):
+    """The classes that the kernel counts, against a pair's contexts."""
+
+    joined: Array  # 1 where a context is of the class once the pair is an edge
+    change: Array  # what adding the edge does to the class's count
+    n_edges: Array
+
+
+class GraphletKernel(Kernel):
+    """The inner product of the exact counts of induced subgraphs, by isomorphism class.
+
+    Groups play no part.
+
+    Parameters
+    ----------
+    k : {3, 4, 5}, default=3
+        The number of vertices in a subgraph.
+    connected : bool, default=True
+        Whether to count only the connected subgraphs.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> from irgtest import GraphletKernel
+    >>> GraphletKernel(k=3)([igraph.Graph.Full(4), igraph.Graph.Star(4)])
+    array([[16.,  0.],
+           [ 0.,  9.]])
+    """
+
+    def __init__(self, k: int = 3, connected: bool = True) -> None:
+        self.k = k
+        self.connected = connected
+
+    def _check(self) -> None:
+        check_integer("k", self.k, 3, 5)
+        check_choice("connected", self.connected, (True, False))
+
+    def _classes(self) -> _Classes:
+        return _classes(int(self.k), bool(self.connected))
+
+    def _count(self, batch: GraphBatch, flips: Flips, values: Array, totals: Array) -> Array:
+        sums, work = np.empty(flips.signed.shape), loops.new_work(batch.n)
+        count = _LOOPS[int(self.k)]
+        count(tuple(batch), tuple(flips), bool(self.connected), values, work, totals, sums)
+        return sums
+
+    def _features(self, graph: Graph) -> Array:
+        """Count each subgraph once from each of its edges, and divide."""
+        classes, (u, v) = self._classes(), graph.edges().T.astype(np.int32, order="C")
+        totals = np.zeros((1, len(classes.joined)))
+        edges = Flips(u[np.newaxis], v[np.newaxis], np.ones((1, len(u))))
+        self._count(graph.batch(), edges, np.zeros(totals.size), totals)
+        counts = totals[0] @ classes.joined / np.maximum(classes.n_edges, 1)
+        counts[classes.n_edges == 0] = math.comb(graph.n, int(self.k)) - counts.sum()
+        return np.asarray(counts)
+
+    def _gram(self, graphs: Sequence[Labelled]) -> Array:
+        features = np.array([self._features(graph) for graph, _ in graphs])
+        return np.asarray(features @ features.T)
+
+    def _chunks(self, batch: GraphBatch, source: FlipSource) -> Iterator[Flips]:
+        seconds = batch.size * self._cost(Workload.of(batch, 1), 1).seconds
+        return source.chunks(int(np.clip(_SECONDS_AT_ONCE / seconds, 1, CHUNK)))
+
+    def _stein_vectors(self, batch: GraphBatch, source: FlipSource) -> Array:
+        change = self._classes().change
+        totals = np.zeros((batch.size, len(change)))
+        for flips in self._chunks(batch, source):
+            self._count(batch, flips, np.zeros(len(change)), totals)
+        # Not through BLAS, whose rounding depends on its number of threads.
+        return np.asarray(np.einsum("ij,jk->ik", totals, change))
+
+    def _statistics(self, batch: GraphBatch, groups: Groups, source: FlipSource) -> Array:
+        return np.asarray(np.square(self._stein_vectors(batch, source)).sum(axis=1))
+
+    def _shares(self, graph: Graph, groups: Groups, source: FlipSource) -> Array:
+        batch = graph.batch()
+        values = self._classes().change @ self._stein_vectors(batch, source)[0]
+        unused, chunks = np.zeros((1, len(values))), self._chunks(batch, source)
+        return join_shares([f.signed * self._count(batch, f, values, unused) for f in chunks])
+
+    def _cost(self, load: Workload, n_groups: int) -> Cost:
+        n_near = min(load.n, 4 * load.n_edges / load.n + 1)
+        n_second = min(load.n, n_near + 2 * load.branching)
+        if self.k == 3:
+            steps = 10 + n_near / 2
+        elif self.k == 4:
+            steps = 100 + n_near * (5 + load.branching)
+        elif self.connected:
+            steps = 100 + n_near * n_second * (20 + n_second + load.branching) / 2
+        else:
+            steps = 100 + load.n**2 * (20 + load.n / 3 + load.branching)
+        return Cost(1e-9 * steps * load.n_flips)
+
+
+@functools.cache
+def _classes(k: int, connected: bool) -> _Classes:
+    """Sort the graphs on k vertices, each a mask of edges, into isomorphism classes."""
+    later, earlier = np.tril_indices(k, -1)
+    powers = 1 << np.arange(len(later))
+    has_edge = (np.arange(2 ** len(later))[:, np.newaxis] & powers) > 0
+    graphs = np.zeros((len(has_edge), k, k), np.int64)
+    graphs[:, later, earlier] = graphs[:, earlier, later] = has_edge
+    orders = map(np.array, itertools.permutations(range(k)))
+    least = np.min([graphs[:, order[later], order[earlier]] @ powers for order in orders], axis=0)
+    counted = np.unique(least)
+    if connected:
+        walks = np.linalg.matrix_power(graphs[counted] + np.eye(k, dtype=np.int64), k)
+        counted = counted[walks.all(axis=(1, 2))]
+    is_class = (least[:, np.newaxis] == counted).astype(float)
+    return _Classes(is_class[1::2], is_class[1::2] - is_class[::2], has_edge[counted].sum(axis=1))
