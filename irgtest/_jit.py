@@ -46,6 +46,15 @@ def _lowest_bit(typing_context: Any, word: Any) -> Any:
     return numba.uint64(numba.uint64), generate
 
 
+def _count_bits(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.uint64), generate
+
+
+# In compiled code, ``count_bits(word)`` is the number of set bits.
+count_bits: Callable[..., Any] = intrinsic(_count_bits)
 # In compiled code, ``lowest_bit(word)`` is the position of a non-zero word's lowest set bit.
 lowest_bit: Callable[..., Any] = intrinsic(_lowest_bit)
 # In compiled code, ``prefetch(array, i)`` asks the processor to start loading ``array[i]``.

@@ -191,9 +191,8 @@ class ModelTest(GraphEstimator):
             the null graphs. A test with no kernel uses ``WLKernel(h=3)``; the omnibus uses its last.
         """
         case, setup, kernel = self._case(graph), self._setup, self._explained_kernel()
-        n_numbers = 8 * (setup.n_simulations * case.graph.n + setup.plan.n_flips(case.graph.n))
-        cure = "Lower n_simulations, or use resample=10_000."
-        require_memory(8 * n_numbers, f"Explaining {case.graph.n:,} vertices", cure)
+        n_flips = setup.plan.n_flips(case.graph.n)
+        require_memory(80 * n_flips, f"A share for {n_flips:,} pairs", "Use resample=1_000_000.")
         self._forecast(case, kernel_statistics([kernel]), 0).warn_if_long()
         return explain(case, kernel, setup.plan, self._table(case, VERTEX_COUNTS, reuse=False))
 
@@ -249,12 +248,10 @@ class ModelTest(GraphEstimator):
         key, reuse = (case.labels.codes.tobytes(), vertices), reuse and not case.conditional
         if reuse and (known := setup.simulated.get(key)) is not None:
             return np.vstack([observe(case, battery), known])
-        require_memory(
-            64 * count * len(statistics), f"{count:,} null graphs", "Lower n_simulations."
-        )
         forecast = self._forecast(case, statistics, count)
         warned, opaque, start = forecast.warn_if_long(), forecast.cost().opaque, time.monotonic()
         observed = observe(case, battery)
+        require_memory(48 * count * len(observed), f"{count:,} null graphs", "Lower n_simulations.")
         if opaque and not warned:
             forecast.warn_if_long(measured=time.monotonic() - start)
         batches = in_batches(case.null_seeds(count), forecast.batch_size())
@@ -293,7 +290,10 @@ class ModelTest(GraphEstimator):
 
     def _test_one_statistic(self, case: Case, method: str, *, reuse: bool = True) -> TestResult:
         statistics = self._statistics(case)
-        values, two_sided = self._table(case, statistics, reuse=reuse)[:, 0], statistics[0].two_sided
+        values, two_sided = (
+            self._table(case, statistics, reuse=reuse)[:, 0],
+            statistics[0].two_sided,
+        )
         return self._monte_carlo_result(
             case,
             float(rank_pvalues(values, two_sided)[0]),

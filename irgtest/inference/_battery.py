@@ -123,7 +123,10 @@ class Battery:
         # A user's code finds the same names and attributes on the null graphs as on the graph.
         self.vertices: tuple[Any, Any] = None, {}
         if cost_of(statistics, Workload(2, 1, 1, 1), 1, plan).opaque:
-            self.vertices = case.graph.names, {**case.graph.attributes, **case.labels.as_attributes()}
+            self.vertices = (
+                case.graph.names,
+                {**case.graph.attributes, **case.labels.as_attributes()},
+            )
 
     def __call__(self, batch: GraphBatch, seeds: Array) -> Array:
         view = View(batch, self, seeds)

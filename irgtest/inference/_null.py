@@ -49,7 +49,9 @@ class Case:
         return draw_seeds(self.root, purpose, count, self.fingerprint)
 
     def null_seeds(self, count: int) -> Array:
-        return self.seeds("null", count) if self.conditional else draw_seeds(self.root, "null", count)
+        return (
+            self.seeds("null", count) if self.conditional else draw_seeds(self.root, "null", count)
+        )
 
     @cached_property
     def sampler(self) -> Sampler:

@@ -130,10 +130,14 @@ def _resample(
     times.flat[starts] = np.diff(starts, append=pairs.size)
     u, v = pair_at(batch.n, pairs - firsts)
     weight = times * np.where(is_edge, edge_weight, gap_weight)
-    return Flips(u.astype(np.int32), v.astype(np.int32), (probabilities.at(u, v) - is_edge) * weight)
+    return Flips(
+        u.astype(np.int32), v.astype(np.int32), (probabilities.at(u, v) - is_edge) * weight
+    )
 
 
-def _stratify(edges: Array, firsts: Array, n_pairs: int, draws: Array) -> tuple[Array, Array, Array]:
+def _stratify(
+    edges: Array, firsts: Array, n_pairs: int, draws: Array
+) -> tuple[Array, Array, Array]:
     """Draw half from the edges and half from the gaps, each weighted by its stratum's size."""
     n_draws = draws.shape[1]
     edges_before = np.searchsorted(edges, firsts)

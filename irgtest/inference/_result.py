@@ -167,7 +167,13 @@ class TestResult:
             lines.append(("Statistic", f"{self.statistic:.4g} (usual under the null: {usual})"))
         lines += [("Calibration", source), *(("Note", note) for note in self.notes)]
         table = [
-            (c.name, f"{c.statistic:.4g}", c.direction, f"{c.pvalue:.3g}", f"{c.adjusted_pvalue:.3g}")
+            (
+                c.name,
+                f"{c.statistic:.4g}",
+                c.direction,
+                f"{c.pvalue:.3g}",
+                f"{c.adjusted_pvalue:.3g}",
+            )
             for c in self.components
         ]
         header = [("Statistic", "Value", "Direction", "p", "Adjusted p")] * bool(table)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-_WIDTH = 88
+_WIDTH = 98
 
 
 class Report(NamedTuple):
@@ -23,7 +23,9 @@ class Report(NamedTuple):
         parts = [self.title]
         for label, line in self.lines:
             first = f"  {label}".ljust(indent)
-            parts += textwrap.wrap(line, _WIDTH, initial_indent=first, subsequent_indent=" " * indent)
+            parts += textwrap.wrap(
+                line, _WIDTH, initial_indent=first, subsequent_indent=" " * indent
+            )
         widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
         parts += [""] * bool(self.table)
         for name, *cells in self.table:

@@ -63,4 +63,8 @@ class GraKeLKernel(Kernel):
 def _as_input(graph: Graph, groups: Groups) -> list[Any]:
     """Use a dense matrix: from an edge list GraKeL loses the isolated vertices."""
     arcs = [arc for u, v in graph.edges().tolist() for arc in ((u, v), (v, u))]
-    return [graph.batch().dense()[0], dict(enumerate(groups.codes.tolist())), dict.fromkeys(arcs, 0)]
+    return [
+        graph.batch().dense()[0],
+        dict(enumerate(groups.codes.tolist())),
+        dict.fromkeys(arcs, 0),
+    ]

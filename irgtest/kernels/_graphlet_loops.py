@@ -113,7 +113,10 @@ def contexts_of_two(
                 for b in range(a + 1):
                     n_pairs = sizes[a] * (sizes[a] - 1) // 2 if a == b else sizes[a] * sizes[b]
                     n_edges = arcs[32 * a + b] // (1 + (a == b))
-                    for context, count in ((a + 4 * b, n_pairs - n_edges), (a + 4 * b + 16, n_edges)):
+                    for context, count in (
+                        (a + 4 * b, n_pairs - n_edges),
+                        (a + 4 * b + 16, n_edges),
+                    ):
                         totals[i, context] += signed[i, s] * count
                         sums[i, s] += values[context] * count
             _leave_pair(near, u, v, found, size)

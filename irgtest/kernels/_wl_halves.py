@@ -75,7 +75,9 @@ def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
         _list_joint(indptr, indices, us, vs, signed, base, terms, halves, index[1], balls, scratch)
         _list_alone(n_halves, base, terms, halves)
         for level in range(1, norms.shape[1]):
-            norms[i, level] = _squared_norm(terms[0][level], terms[1][level], terms[2][level], sieve)
+            norms[i, level] = _squared_norm(
+                terms[0][level], terms[1][level], terms[2][level], sieve
+            )
 
 
 @step

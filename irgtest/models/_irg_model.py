@@ -14,7 +14,7 @@ from irgtest._estimator import GraphEstimator
 from irgtest._seeds import draw_seeds, root_seed
 from irgtest._typing import Array, RandomState
 from irgtest.graphs._convert import as_aligned_graphs, as_graph, is_dense_matrix, list_graphs
-from irgtest.graphs._graph import count_pairs, make_igraph
+from irgtest.graphs._graph import Names, count_pairs, make_igraph
 from irgtest.graphs._groups import Groups, groups_of_vertices, resolve_groups
 from irgtest.models._families import FAMILIES, WITH_DEGREES, WITH_GROUPS, Model, chung_lu, estimate
 from irgtest.models._fixed import FixedSampler
@@ -127,6 +127,10 @@ class IRGModel(GraphEstimator):
         0.3
         """
         matrix, names = check_probabilities(p, "The probability matrix p0", ignore_diagonal=True)
+        return cls._of_matrix(matrix, names, groups)
+
+    @classmethod
+    def _of_matrix(cls, matrix: Array, names: Names | None, groups: Any = None) -> Self:
         n = _check_size(len(matrix))
         probabilities = Probabilities.of_blocks(np.arange(n), matrix)
         return cls._of(

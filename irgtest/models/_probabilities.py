@@ -84,7 +84,10 @@ class Probabilities:
         # Vertices with one block and one theta have equal rows, and a sparse graph has few
         # distinct degrees: sum over such classes, not over vertices.
         _, first, kind, sizes = np.unique(
-            self.blocks + 1j * self.theta, return_index=True, return_inverse=True, return_counts=True
+            self.blocks + 1j * self.theta,
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
         )
         sums = np.empty((4, len(first)))
         for rows in _row_chunks(len(first)):

@@ -1,0 +1,169 @@
+"""The ``irgtest`` command: its arguments, and how it reports and ends."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from irgtest import __version__
+
+__all__ = ["main"]
+
+_EXAMPLES = """\
+examples:
+  irgtest karate --groups faction                     does a block model fit the karate club?
+  irgtest karate --groups faction --test gkss --calibration fixed        the paper's own test
+  irgtest edges.csv --vertices people.csv --groups class --model dcsbm --plot misfit.png
+  irgtest network.gml --probabilities p0.csv --json
+  irgtest large.tsv.gz --resample 10000 --resample-scheme stratified --simulations 199
+
+An edge list cannot hold isolated vertices, and leaving them out changes the model: list every
+vertex in --vertices. The exit status is 0 whether or not the model is rejected, 2 for bad input.
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"irgtest: error: {message} (see irgtest --help)\n")
+
+
+def _count_or_fraction(text: str) -> float:
+    try:
+        return int(text) if text.replace("_", "").isdecimal() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a count or a fraction, got {text!r}") from None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="irgtest",
+        usage="irgtest NETWORK [options]",
+        description="Test whether a network fits a random graph model.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "network",
+        metavar="NETWORK",
+        help="an edge list, a matrix, GML, GraphML or Pajek, gzipped or not; or one of karate, "
+        "florentine, dolphins, lazega-work, lazega-advice, lazega-friendship",
+    )
+    add("--version", action="version", version=f"irgtest {__version__}")
+
+    add = parser.add_argument_group("the model").add_argument
+    add("--vertices", metavar="FILE", help="a table of all vertices, with their groups")
+    add("--groups", metavar="COLUMN", help="the column or vertex attribute that holds the groups")
+    add(
+        "--model",
+        choices=("er", "sbm", "dcsbm", "chung_lu"),
+        help="the family to estimate (default: sbm, which without groups is er)",
+    )
+    add("--probabilities", metavar="FILE", help="test this matrix of edge probabilities instead")
+
+    add = parser.add_argument_group("the test").add_argument
+    add(
+        "--test",
+        choices=("omnibus", "gkss", "spectral"),
+        default="omnibus",
+        help="default: omnibus",
+    )
+    add(
+        "--kernel",
+        action="append",
+        help="wl:H, graphlet:K, graphlet:K:all, histogram:SIGMA, gaussian:SIGMA or imq:C:BETA "
+        "(default: wl:3). The omnibus takes it, once or more, in place of its WL heights",
+    )
+    add(
+        "--calibration",
+        choices=("auto", "fixed", "conditional"),
+        default="auto",
+        help="auto allows for an estimated model; fixed takes its probabilities as known",
+    )
+    add("--simulations", type=int, default=999, metavar="M", help="null graphs (default: 999)")
+    add(
+        "--resample",
+        type=_count_or_fraction,
+        metavar="B",
+        help="use B pairs, or a fraction of them (default: all)",
+    )
+    add(
+        "--resample-scheme",
+        choices=("uniform", "stratified"),
+        default="uniform",
+        help="stratified draws half of the pairs from the edges",
+    )
+    add("--alpha", type=float, default=0.05, metavar="A", help="the level (default: 0.05)")
+    add("--seed", type=int, metavar="S", help="default: a new one, which is printed")
+    add("--jobs", type=int, default=-1, metavar="J", help="cores to use (default: all)")
+
+    add = parser.add_argument_group("the file, where it is directed or ambiguous").add_argument
+    add(
+        "--directed",
+        choices=("any", "mutual"),
+        help="an edge needs an arc either way, or both ways",
+    )
+    add("--format", choices=("edgelist", "matrix", "gml", "graphml", "pajek"))
+    add("--header", choices=("yes", "no"), help="whether the first row names the columns")
+    add("--delimiter", metavar="CHARACTER", help="between cells; also 'tab' or 'space'")
+    add("--comments", choices=("yes", "no"), help="whether a line such as #a,b is a comment")
+    add("--encoding", metavar="NAME", help="of a file that is not Unicode, such as cp1250")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--plot", metavar="FILE", help="save a picture of the result (.png, .pdf, .svg)")
+    return parser
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"irgtest: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The arguments; by default those of the process.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 2 for bad input, or 130 after Ctrl-C.
+
+    Examples
+    --------
+    >>> from irgtest.cli import main
+    >>> main(["florentine", "--test", "gkss", "--seed", "0"])  # doctest: +ELLIPSIS
+    Read florentine (data set): 16 vertices, 20 edges, no groups
+    ...not rejected...
+    0
+    """
+    arguments = _parser().parse_args(argv)
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from irgtest._command import run
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            run(arguments)
+    except KeyboardInterrupt:
+        print("irgtest: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone. Python would otherwise complain when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}." if error.filename else error)
+        return 2
+    except (ValueError, MemoryError) as error:
+        _say("error", str(error) or "there is not enough memory for this network.")
+        return 2
+    return 0
