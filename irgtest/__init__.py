@@ -1,4 +1,4 @@
-"""Does this network fit this random graph model?
+"""Test whether a network fits a random graph model.
 
 Examples
 --------

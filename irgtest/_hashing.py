@@ -19,10 +19,10 @@ def mix(z: Any) -> Any:
 
 
 @step
-def uniform(state: Array) -> float:
+def uniform(state: Array) -> Any:
     """Draw from [0, 1), and advance ``state[0]``."""
     state[0] += GOLDEN
-    return np.int64(mix(state[0]) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(mix(state[0]) >> np.uint64(11)) * 2.0**-53
 
 
 def uniforms(seeds: Array, count: int) -> Array:

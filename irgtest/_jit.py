@@ -7,6 +7,7 @@ import numba
 from llvmlite import ir
 from numba.extending import intrinsic
 
+_njit: Callable[..., Callable[[Callable[..., Any]], Callable[..., Any]]] = numba.njit
 # Compiled code never allocates, so it needs none of Numba's reference counting (``_nrt``),
 # which is slow to compile and to run.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
@@ -15,15 +16,15 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_
 def jit(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, without the GIL, and cache on disk where possible."""
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return _njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
         # Neither the install folder nor the user's cache folder is writable.
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return _njit(nogil=True, **_OPTIONS)(function)
 
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a step of a hot loop, which is merged into each function that calls it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:

@@ -45,7 +45,7 @@ def check_unique(names: Names | None) -> None:
 
 def _distinct(codes: Array) -> Array:
     codes = np.sort(codes)
-    return codes[np.diff(codes, prepend=-1) != 0]
+    return np.compress(np.diff(codes, prepend=-1) != 0, codes)
 
 
 def one_way_arcs(arcs: Arcs) -> Array:

@@ -80,10 +80,9 @@ def find_columns(table: Table, header: bool | None) -> Columns:
 def _named_columns(table: Table, index: int) -> Columns:
     names = table.sample[index].cells
     below = table.sample[index + 1 :]
-    if below and all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in below):
-        # R's write.table names no column for its row numbers.
-        if all(row.cells[0].isdigit() for row in below) and _counts_up(below):
-            names = ["", *names]
+    one_short = all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in below)
+    if below and one_short and _counts_up(below):
+        names = ["", *names]  # R's write.table names no column for its row numbers
     words = [keyword(name) for name in names]
     skip = int(words[0] in _ROW_NUMBERS and len([name for name in names[1:] if name]) > 1)
     ends = role_columns(names) or _numbered_columns(names[: skip + 2]) or (skip, skip + 1)
@@ -93,8 +92,8 @@ def _named_columns(table: Table, index: int) -> Columns:
 
 
 def _counts_up(rows: list[Row]) -> bool:
-    numbers = [int(row.cells[0]) for row in rows]
-    return numbers == sorted(set(numbers))
+    numbers = [int(row.cells[0]) for row in rows if re.fullmatch(r"[0-9]{1,9}", row.cells[0])]
+    return len(numbers) == len(rows) and numbers == sorted(set(numbers))
 
 
 def _recurs(table: Table, index: int, ends: tuple[int, int] = (0, 1), whole: bool = False) -> bool:

@@ -85,7 +85,7 @@ def read_network(
     comments: bool | None = None,
     encoding: str | None = None,
 ) -> igraph.Graph:
-    """Read a network file as a simple, undirected graph.
+    r"""Read a network file as a simple, undirected graph.
 
     Ids stay text. A weight of 0 is no edge, and any other weight is one edge. The options after
     ``directed`` are needed only where a file is ambiguous, and the error then names them.
@@ -128,7 +128,7 @@ def read_network(
     >>> from irgtest import read_network
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "friends.csv")
-    ...     _ = path.write_text("From;To\\nNA;007\\n007;Bo\\n")
+    ...     _ = path.write_text("From;To\nNA;007\n007;Bo\n")
     ...     graph = read_network(path)
     >>> graph.vs["name"], graph.ecount()
     (['NA', '007', 'Bo'], 2)

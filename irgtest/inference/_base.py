@@ -188,7 +188,7 @@ class ModelTest(GraphEstimator):
         -------
         Explanation
             The shares of the gKSS statistic, and each vertex's degree and triangles against
-            the null graphs. A test with no kernel uses ``WLKernel(h=3)``; the omnibus uses its last.
+            the null graphs. The omnibus uses its last kernel; with none, ``WLKernel(h=3)``.
         """
         case, setup, kernel = self._case(graph), self._setup, self._explained_kernel()
         n_flips = setup.plan.n_flips(case.graph.n)

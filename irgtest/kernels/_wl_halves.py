@@ -111,7 +111,7 @@ def _list_halves(
     base: Base,
     halves: Halves,
     index: tuple[Array, Array],
-) -> int:
+) -> Any:
     """Number the flips' halves, follow each new one, and sum their weights."""
     (number, halves_of_flip), totals, count = index, halves[3], np.int64(0)
     number.fill(-1)
@@ -171,8 +171,7 @@ def _list_joint(
     ``extra`` is what a key gains beyond the sum of the halves, and ``sets`` holds the vertices
     that are joint through the level below. Both have a row for even and a row for odd levels.
     """
-    (labels, keys, _), (new_keys, weights, filled) = base, terms
-    (shifts, changes, joint, _), (sets, extra) = halves, scratch
+    (labels, keys, _), filled, changes, (sets, extra) = base, terms[2], halves[1], scratch
     h, n_words = np.uint64(len(keys) - 1), np.uint64(sets.shape[1])
     filled.fill(0)
     for s in range(ZERO, np.uint64(len(us)) if h > ONE else ZERO):
@@ -185,7 +184,7 @@ def _list_joint(
         _include(sets, 0, u)
         _include(sets, 0, v)
         for level in range(TWO, h):
-            now, later, at = level & ONE, ~level & ONE, filled[level]
+            later, at = ~level & ONE, filled[level]
             for word in range(ZERO, n_words):
                 members = _take_joint(sets, balls, level, u, v, word)
                 while members:

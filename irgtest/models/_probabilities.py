@@ -128,7 +128,7 @@ def _row_chunks(n: int) -> Iterator[slice]:
 
 
 @step
-def probability(model: tuple[Array, Array, Array, bool], u: int, v: int) -> float:
+def probability(model: tuple[Array, Array, Array, bool], u: int, v: int) -> Any:
     """Return one pair's probability, in compiled code."""
     blocks, rates, theta, poisson = model
     i, j = np.uint32(u), np.uint32(v)

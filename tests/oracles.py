@@ -1,0 +1,123 @@
+"""Slow, plain versions of the fast paths, written from the definitions on dense matrices."""
+
+import functools
+import itertools
+from collections import Counter
+
+import igraph
+import numpy as np
+
+
+def pairs_of(n):
+    return list(itertools.combinations(range(n), 2))
+
+
+def adjacency(graph):
+    return np.array(graph.get_adjacency().data)
+
+
+def from_edges(n, edges):
+    return adjacency(igraph.Graph(n, list(edges)))
+
+
+def flipped(x, pair):
+    y = x.copy()
+    y[pair] = y[pair[::-1]] = 1 - x[pair]
+    return y
+
+
+def all_graphs(n):
+    for kept in itertools.product([0, 1], repeat=len(pairs_of(n))):
+        yield from_edges(n, itertools.compress(pairs_of(n), kept))
+
+
+def likelihood(x, p):
+    return np.prod([p[pair] if x[pair] else 1 - p[pair] for pair in pairs_of(len(x))])
+
+
+def inner_products(features):
+    return np.array(
+        [[sum(a[key] * b[key] for key in a) for b in features] for a in features], float
+    )
+
+
+def wl_features(x, groups, h, dictionary):
+    labels = [dictionary.setdefault(("group", group), len(dictionary)) for group in groups]
+    counts = Counter(labels)
+    for _ in range(h):
+        words = [
+            (own, *sorted(itertools.compress(labels, row)))
+            for own, row in zip(labels, x, strict=True)
+        ]
+        labels = [dictionary.setdefault(word, len(dictionary)) for word in words]
+        counts.update(labels)
+    return counts
+
+
+def wl_gram(graphs, groups, h):
+    dictionary = {}
+    return inner_products([wl_features(x, groups, h, dictionary) for x in graphs])
+
+
+@functools.cache
+def _graphlet_class(k, entries):
+    x = np.reshape(entries, (k, k))
+    name = min(x[np.ix_(order, order)].tobytes() for order in itertools.permutations(range(k)))
+    return name, igraph.Graph.Adjacency(x.tolist(), mode="undirected").is_connected()
+
+
+def graphlet_gram(graphs, groups, k, connected):
+    def features(x):
+        subsets = itertools.combinations(range(len(x)), k)
+        classes = (_graphlet_class(k, tuple(x[np.ix_(s, s)].flat)) for s in subsets)
+        return Counter(name for name, is_connected in classes if is_connected or not connected)
+
+    return inner_products([features(x) for x in graphs])
+
+
+def histogram_gram(graphs, groups, sigma):
+    counts = [
+        Counter(frozenset((groups[u], groups[v])) for u, v in np.argwhere(np.triu(x)))
+        for x in graphs
+    ]
+    squares = [[sum((a[key] - b[key]) ** 2 for key in {*a, *b}) for b in counts] for a in counts]
+    return np.exp(-np.array(squares) / (2 * sigma**2))
+
+
+def hamming(graphs):
+    return np.array([[(x != y).sum() / 2 for y in graphs] for x in graphs])
+
+
+def gaussian_gram(graphs, groups, sigma):
+    return np.exp(-hamming(graphs) / (2 * sigma**2))
+
+
+def imq_gram(graphs, groups, c, beta):
+    return (c**2 + hamming(graphs)) ** -beta
+
+
+GRAMS = {
+    "WLKernel": wl_gram,
+    "GraphletKernel": graphlet_gram,
+    "VertexEdgeHistogramKernel": histogram_gram,
+    "GaussianKernel": gaussian_gram,
+    "IMQKernel": imq_gram,
+}
+
+
+def gram_of(kernel):
+    return functools.partial(GRAMS[type(kernel).__name__], **kernel.get_params())
+
+
+def stein_matrix(gram, x, p, groups, pairs):
+    k = gram([x, *(flipped(x, pair) for pair in pairs)], groups)
+    w = np.array([abs(x[pair] - p[pair]) for pair in pairs])
+    return np.outer(w, w) * (k[1:, 1:] - k[1:, :1] - k[:1, 1:] + k[0, 0])
+
+
+def gkss(gram, x, p, groups, pairs=None):
+    return stein_matrix(gram, x, p, groups, pairs or pairs_of(len(x))).mean()
+
+
+def binomial_error(rate, runs):
+    return (rate * (1 - rate) / runs) ** 0.5
