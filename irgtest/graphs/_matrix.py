@@ -83,7 +83,7 @@ def is_matrix(table: Table, header: bool | None) -> bool:
 
 def _as_edges(table: Table, layout: _Layout) -> bool:
     """Tell whether the rows, read as edges, would have no loop and no repeat."""
-    skip = layout.named_rows and layout.columns is not None
+    skip = layout.named_rows
     pairs = [frozenset(row.cells[skip : skip + 2]) for row in table.sample[layout.start :]]
     return len(set(pairs)) == len(pairs) and all(len(pair - {""}) == 2 for pair in pairs)
 

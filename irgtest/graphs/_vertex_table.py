@@ -32,10 +32,11 @@ def join_vertex_table(listing: Listing, network: Source, table: Table) -> None:
     named = [words.index(word) for word in _ID_NAMES if word in words]
     # An unnamed first column is most often a row number, so it is tried last.
     columns = dict.fromkeys([*named, *sorted(range(len(names)), key=lambda i: not names[i])])
-    column, spelling = next(iter(columns)), spellings[0] if spellings else ()
     if spellings:
         options = [(i, each) for i in columns for each in spellings]
         column, spelling = max(options, key=lambda option: _overlap(rows, *option))
+    else:
+        column = named[0] if named else 0
     place_of: dict[str, int] = {}
     for place, row in enumerate(rows):
         name = row.cells[column]
@@ -93,6 +94,9 @@ def _header_and_rows(table: Table, known: set[str]) -> tuple[list[str], list[Row
             break
     top, below = table.sample[start], table.sample[start + 1 :]
     has_header = _is_header(table, top, below, known)
+    if not has_header and start and len(table.sample[start - 1].cells) == table.width(start) - 1:
+        start, has_header = start - 1, True  # what passed for a title names the one other column
+        top, below = table.sample[start], table.sample[start + 1 :]
     if has_header:
         names = list(top.cells)
         if below and all(len(row.filled) == len(names) + 1 for row in below):

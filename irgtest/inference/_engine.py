@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import threading
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -57,7 +58,8 @@ class Runner:
         if self.n_jobs > 1 and hasattr(backend, "client"):
             # On Dask, each worker fetches this future once. Unlike scattered data, it is
             # computed again if the worker that holds it dies.
-            job = backend.client.submit(functools.partial(_same, job), pure=False)
+            key = f"null-model-{uuid.uuid4().hex}"
+            job = backend.client.submit(functools.partial(_same, job), key=key)
         parts = []
         with bar:
             for part in parallel(joblib.delayed(_call)(job, _plain(seeds)) for seeds in batches):

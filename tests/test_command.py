@@ -1,0 +1,138 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from irgtest import GKSSTest, GraphletKernel, OmnibusTest, __version__, read_network
+from irgtest.cli import main
+from irgtest.datasets import load_karate
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("edges.csv").write_text("from,to\na,b\nb,c\nc,d\n")
+    Path("people.csv").write_text("id,Team\na,x\nb,x\nc,y\nd,y\ne,y\n")
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as ending:
+            status = ending.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_the_default_is_the_omnibus_and_rejection_exits_zero(run):
+    status, out, err = run("karate --groups faction --seed 1")
+    graph = load_karate()
+    assert (status, err) == (0, "")
+    assert (
+        out.splitlines()[0] == "Read karate (data set): 34 vertices, 78 edges, 2 groups (faction)"
+    )
+    assert str(OmnibusTest(random_state=1).fit(graph, groups="faction").test(graph)) in out
+
+
+def test_json_is_the_results_dictionary(run):
+    _, out, err = run("karate --test gkss --kernel graphlet:4:all --resample 0.5 --seed 1 --json")
+    graph, test = load_karate(), GKSSTest(GraphletKernel(4, False), resample=0.5, random_state=1)
+    facts = {"n_vertices": 34, "n_edges": 78, "seed": 1}
+    assert json.loads(out) == test.fit(graph).test(graph).to_dict() | facts
+    assert err.startswith("Read karate")
+
+
+def test_a_run_with_no_seed_prints_one_that_repeats_it(run):
+    first = run("florentine --test spectral")
+    assert run(f"florentine --test spectral --seed {first[1].split()[-1].rstrip('.')}") == first
+
+
+def test_the_omnibus_takes_kernels_in_place_of_its_heights(run):
+    result = json.loads(run("florentine --kernel wl:5 --kernel imq:2:1 --json")[1])
+    names = [each["name"] for each in result["components"]]
+    assert names[:3] == ["WLKernel(h=5)", "IMQKernel(beta=1.0, c=2.0)", "edges"]
+
+
+@pytest.mark.parametrize("name", ["dolphins", "lazega-work", "lazega-advice", "lazega-friendship"])
+def test_fetched_data_sets_are_known(name, data_folder, run):
+    assert json.loads(run(f"{name} --test spectral --json")[1])["n_edges"] in (159, 378, 717, 399)
+
+
+def test_the_first_line_says_what_was_read(run):
+    with_table = run("edges.csv --vertices people.csv --groups team")[1]
+    assert with_table.startswith(
+        "Read edges.csv (edge list): 5 vertices, 3 edges, 2 groups (team)\n"
+    )
+    assert (
+        "4 vertices, 3 edges, no groups; isolated vertices need --vertices" in run("edges.csv")[1]
+    )
+
+
+def test_probabilities_are_matched_by_name_and_may_have_decimal_commas(run):
+    p = np.outer([0.1, 0.3, 0.5, 0.9], [0.1, 0.3, 0.5, 0.9])
+    rows = [";".join(["abcd"[i], *(f"{p[i, j]:.2f}" for j in (3, 2, 1, 0))]) for i in (1, 0, 3, 2)]
+    Path("p.csv").write_text("\n".join([";d;c;b;a", *rows]).replace(".", ","))
+    result = json.loads(run("edges.csv --probabilities p.csv --test gkss --json")[1])
+    expected = GKSSTest().fit(p).statistic(read_network("edges.csv"))
+    assert (result["statistic"], result["calibration"]) == (pytest.approx(expected), "fixed")
+    np.savetxt("bare.txt", p)
+    assert "in the order a, b, c, d" in run("edges.csv --probabilities bare.txt")[2]
+
+
+def test_warnings_are_one_line_on_standard_error(run):
+    status, _, err = run("florentine --simulations 9")
+    assert (status, err.count("\n"), err[:33]) == (0, 1, "irgtest: warning: n_simulations=9")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("absent.csv", "absent.csv: no such file"),
+        (".", "Is a directory"),
+        ("edges.csv --vertices absent.csv", "absent.csv: No such file"),
+        ("edges.csv --vertices people.csv --groups class", "people.csv: The groups 'class'"),
+        ("karate --groups club", "are: 'faction'"),
+        ("karate --alpha 5", "alpha"),
+        ("karate --simulations many", "--simulations"),
+        ("karate --resample 1.5", "resample"),
+        ("karate --kernel wl:x", "wl:H"),
+        ("karate --kernel wl:3:4", "wl:H"),
+        ("karate --kernel graphlet:9", "k must"),
+        ("karate --test spectral --kernel wl", "no meaning"),
+        ("karate --model er --probabilities p.csv", "Drop one"),
+        ("edges.csv --probabilities people.csv", "people.csv, line"),
+        ("karate --plot edges.csv", ".png"),
+        ("karate --plot nowhere/a.png", "folder"),
+        ("", "NETWORK"),
+    ],
+)
+def test_bad_input_is_one_plain_line_and_exit_two(line, words, run):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_a_plot_is_written_whole_or_not_at_all(run, monkeypatch):
+    assert run("florentine --plot a.png")[0] == 0
+    picture, files = Path("a.png").read_bytes(), set(Path().iterdir())
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    status, _, err = run("karate --plot a.png")
+    assert (status, err) == (2, "irgtest: error: --plot a.png: No space left on device.\n")
+    assert picture.startswith(b"\x89PNG")
+    assert (Path("a.png").read_bytes(), set(Path().iterdir())) == (picture, files)
+
+
+def test_help_and_version_import_nothing_heavy(run):
+    command = [sys.executable, "-X", "importtime", "-m", "irgtest", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "examples:" in done.stdout
+    assert "irgtest.cli" in done.stderr
+    assert not {"numba", "sklearn", "numpy"} & set(done.stderr.split())
+    assert run("--version")[:2] == (0, f"irgtest {__version__}\n")
