@@ -1,0 +1,73 @@
+"""How reading grows with the file, and how hostile files end under a 2 GiB cap."""
+
+import gzip
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from _measure import isolated
+from _report import best_of_turns, hardware, table
+from _scenarios import erdos_renyi
+
+from irgtest import read_network
+
+WRITERS = {
+    "Edge list": "write_edgelist",
+    "GML": "write_gml",
+    "GraphML": "write_graphml",
+    "Pajek": "write_pajek",
+}
+
+
+def write(method: str, n_edges: int, path: Path) -> None:
+    n = n_edges // 5
+    getattr(erdos_renyi(n, 10 / n).sample(random_state=0), method)(str(path))
+
+
+def read(path: Path) -> float:
+    return best_of_turns([partial(read_network, path)], 1)[0]
+
+
+def growth(folder: Path):
+    for name, method in WRITERS.items():
+        runs = []
+        for n_edges in 100, 100_000, 1_000_000:
+            isolated(write, method, n_edges, folder / "network")
+            runs.append(isolated(read, folder / "network"))
+        (_, floor), (small, low), (large, high) = runs
+        yield name, small, large, large / small, round(low - floor), round(high - floor)
+
+
+def hostile(folder: Path):
+    entities = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 10}">' for i in range(1, 12))
+    files = {
+        "Pajek, 10^10 vertices": b"*Vertices 10000000000\n*Edges\n",
+        "GML, 10^6 levels": b"graph [" + b" a [" * 10**6 + b"]" * (10**6 + 1),
+        "XML entities": f'<!DOCTYPE g [<!ENTITY e0 "x">{entities}]><graphml>&e11;</graphml>'.encode(),
+        "gzip of 4 GiB": gzip.compress(b"1 2\n" * 2**22) * 2**8,
+    }
+    cap = partial(resource.setrlimit, resource.RLIMIT_AS, (2**31, 2**31))
+    for name, content in files.items():
+        (folder / "file").write_bytes(content)
+        start, command = time.perf_counter(), [sys.executable, "-m", "irgtest", "file"]
+        done = subprocess.run(command, cwd=folder, preexec_fn=cap, capture_output=True, text=True)
+        yield name, time.perf_counter() - start, done.returncode, done.stderr.strip()
+
+
+if __name__ == "__main__":
+    print(hardware())
+    with tempfile.TemporaryDirectory() as scratch:
+        header = [
+            "Format",
+            "100,000 edges, s",
+            "1,000,000, s",
+            "Ratio",
+            "100,000, MiB",
+            "1,000,000, MiB",
+        ]
+        table("Reading", header, growth(Path(scratch)))
+        table("Refusing", ["File", "Seconds", "Exit", "Message"], hostile(Path(scratch)))

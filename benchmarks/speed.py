@@ -1,0 +1,158 @@
+"""Speed on small networks, as ratios to a peer in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+import grakel
+import igraph
+import numpy as np
+from _report import best_of_turns, hardware, seconds, table
+from _scenarios import erdos_renyi
+from threadpoolctl import threadpool_limits
+
+from irgtest import (
+    GaussianKernel,
+    GKSSTest,
+    GraphletKernel,
+    IMQKernel,
+    IRGModel,
+    VertexEdgeHistogramKernel,
+    WLKernel,
+)
+from irgtest.datasets import fetch_dolphins, fetch_lazega, load_karate
+from irgtest.inference._battery import Battery
+
+N_GRAPHS = 1000
+
+
+def whole_test(model: IRGModel, graph: igraph.Graph, kernel=None, **options) -> None:
+    test = GKSSTest(kernel, calibration="fixed", random_state=0, progress=False, **options)
+    test.fit(model).test(graph)
+
+
+def gram_route(model: IRGModel, graph: igraph.Graph) -> float:
+    """One statistic from GraKeL's Gram matrix of the N + 1 graphs."""
+    x, upper = np.array(graph.get_adjacency().data), np.triu_indices(graph.vcount(), 1)
+    labels = dict(enumerate([0] * len(x) if model.groups_ is None else model.groups_))
+    graphs = [[x, labels]]
+    for u, v in zip(*upper, strict=True):
+        y = x.copy()
+        y[u, v] = y[v, u] = 1 - x[u, v]
+        graphs.append([y, labels])
+    gram = grakel.WeisfeilerLehman(n_iter=3).fit_transform(graphs)
+    w = np.abs(x - model.p_)[upper] / len(upper[0])
+    operator = np.append(-w.sum(), w)
+    return operator @ gram @ operator
+
+
+def changed_labels(model: IRGModel) -> float:
+    """A flip changes the labels of level l within distance l - 1 of its ends."""
+    counts = []
+    for graph in model.sample(50, random_state=0):
+        distances, (u, v) = np.array(graph.distances()), np.triu_indices(graph.vcount(), 1)
+        nearest = np.minimum(distances[u], distances[v])
+        counts.append(sum((nearest < level).sum() for level in (1, 2, 3)))
+    return np.mean(counts)
+
+
+def against_grakel():
+    networks = [
+        ("Karate", load_karate(), "faction"),
+        ("Dolphins", fetch_dolphins(), "value"),
+        ("Friendship", fetch_lazega(), "status"),
+    ]
+    for name, graph, attribute in networks:
+        for groups in None, attribute:
+            model = IRGModel().fit(graph, groups)
+            assert np.isclose(gram_route(model, graph), GKSSTest().fit(model).statistic(graph))
+            theirs, ours = best_of_turns(
+                [partial(f, model, graph) for f in (gram_route, whole_test)], 3
+            )
+            ours /= N_GRAPHS
+            per_label = f"{1e9 * ours / changed_labels(model):.1f}"
+            yield (
+                name,
+                groups or "none",
+                theirs,
+                f"{1e3 * ours:.3f}",
+                f"{theirs / ours:,.0f}",
+                per_label,
+            )
+
+
+def kernel_costs():
+    """The statistics alone, of graphs that are already drawn; and then in a whole test."""
+    graph = fetch_lazega()
+    model = IRGModel().fit(graph, "status")
+    kernels = [WLKernel(3), GraphletKernel(3), GraphletKernel(4), GaussianKernel(), IMQKernel()]
+    kernels.append(VertexEdgeHistogramKernel())
+    alone = best_of_turns([statistics_of(model, graph, kernel) for kernel in kernels], 9)
+    whole = best_of_turns([partial(whole_test, model, graph, kernel) for kernel in kernels], 3)
+    for kernel, a, b in zip(kernels, alone, whole, strict=True):
+        yield f"`{kernel._describe()}`", f"{a / alone[0]:.3f}", f"{b / whole[0]:.3f}"
+
+
+def statistics_of(model: IRGModel, graph: igraph.Graph, kernel, size: int = 32):
+    test = GKSSTest(kernel, calibration="fixed", random_state=0).fit(model)
+    case = test._case(graph)
+    seeds, battery = case.null_seeds(size), Battery(test._setup.statistics, case, test._setup.plan)
+    return partial(battery, case.sampler.draw(seeds), seeds)
+
+
+def count_motifs_of_flips(graph: igraph.Graph) -> None:
+    edges = set(graph.get_edgelist())
+    for pair in igraph.Graph.Full(graph.vcount()).get_edgelist():
+        igraph.Graph(graph.vcount(), list(edges ^ {pair})).motifs_randesu(size=5)
+
+
+def five_graphlets():
+    for p in 0.06, 0.15, 0.3:
+        model = erdos_renyi(30, p)
+        graphs, test = model.sample(5, random_state=0), GKSSTest(GraphletKernel(5)).fit(model)
+        works = (
+            lambda f=f, g=graphs: list(map(f, g)) for f in (count_motifs_of_flips, test.statistic)
+        )
+        theirs, ours = best_of_turns(list(works), 2)
+        yield f"ER(30, {p})", f"{theirs / ours:,.0f}"
+
+
+def overhead():
+    for p in 0.06, 0.15:
+        model = erdos_renyi(30, p)
+        graph = model.sample(random_state=0)
+        works = statistics_of(model, graph, WLKernel(3), 125), partial(whole_test, model, graph)
+        batch, whole = best_of_turns(works, 15)
+        yield f"ER(30, {p})", f"{1e6 * whole / N_GRAPHS:.0f}", f"{1 - 8 * batch / whole:.0%}"
+
+
+def two_cores():
+    graph = fetch_lazega()
+    works = [partial(whole_test, IRGModel().fit(graph), graph, n_jobs=n_jobs) for n_jobs in (1, 2)]
+    one, two = best_of_turns(works, 7)
+    yield one, two, one / two
+
+
+def start_up():
+    with tempfile.TemporaryDirectory() as cache:
+        run = partial(subprocess.run, env={**os.environ, "NUMBA_CACHE_DIR": cache}, check=True)
+        ours = [sys.executable, "-m", "irgtest", "karate", "--groups", "faction"]
+        imports = [sys.executable, "-c", "import sklearn.base, igraph, numba"]
+        works = [partial(run, command, capture_output=True) for command in (ours, imports)]
+        first = seconds(works[0])
+        second, floor = best_of_turns(works)
+    yield first, second, floor, second / floor
+
+
+if __name__ == "__main__":
+    print(hardware())
+    table("Start-up", ["First run, s", "Second run, s", "Imports alone, s", "Ratio"], start_up())
+    with threadpool_limits(1):
+        header = ["Network", "Groups", "GraKeL, s", "Ours, ms", "Ratio", "ns a changed label"]
+        table("WL, h = 3, one thread", header, against_grakel())
+        table("Kernels against WL", ["Kernel", "Statistic", "Whole test"], kernel_costs())
+        table("5-graphlets", ["Graphs", "igraph / ours"], five_graphlets())
+        table("Engine", ["Model", "Microseconds a graph", "Outside the statistic"], overhead())
+        table("Two cores", ["One, s", "Two, s", "Ratio"], two_cores())
