@@ -90,8 +90,11 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=2000)
     runs = parser.parse_args().runs
     rows = (
-        (cell.name, "exact" if cell.exact else "approximate")
-        + tuple(f"{rate:.4f}" for rate in rejection_rates(cell, runs, 79, -1))
+        (
+            cell.name,
+            "exact" if cell.exact else "approximate",
+            *(f"{rate:.4f}" for rate in rejection_rates(cell, runs, 79, -1)),
+        )
         for cell in CELLS
     )
     title = f"Level: {runs:,} runs a cell, 79 null graphs ({hardware()})"

@@ -44,10 +44,11 @@ def growth(folder: Path):
 
 def hostile(folder: Path):
     entities = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 10}">' for i in range(1, 12))
+    laughs = f'<!DOCTYPE g [<!ENTITY e0 "x">{entities}]><graphml>&e11;</graphml>'
     files = {
         "Pajek, 10^10 vertices": b"*Vertices 10000000000\n*Edges\n",
         "GML, 10^6 levels": b"graph [" + b" a [" * 10**6 + b"]" * (10**6 + 1),
-        "XML entities": f'<!DOCTYPE g [<!ENTITY e0 "x">{entities}]><graphml>&e11;</graphml>'.encode(),
+        "XML entities": laughs.encode(),
         "gzip of 4 GiB": gzip.compress(b"1 2\n" * 2**22) * 2**8,
     }
     cap = partial(resource.setrlimit, resource.RLIMIT_AS, (2**31, 2**31))

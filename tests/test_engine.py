@@ -1,10 +1,12 @@
 import _thread
 import os
+import queue
 import shutil
 import subprocess
 import sys
 import threading
 import warnings
+from concurrent.futures import CancelledError
 from pathlib import Path
 
 import joblib
@@ -68,6 +70,27 @@ def test_ctrl_c_stops_a_run_and_leaves_no_partial_null(n_jobs, monkeypatch):
         test.test(load_karate())
     assert sum(n_drawn) < 10_000
     assert not test._setup.simulated
+
+
+def test_ctrl_c_also_stops_a_thread_that_is_inside_one_long_statistic(monkeypatch):
+    endings, interrupted, call = queue.Queue(), threading.Event(), Simulation.__call__
+    once = threading.Semaphore()
+
+    def late(job, seeds):
+        if once.acquire(blocking=False):
+            _thread.interrupt_main()
+        interrupted.wait()
+        try:
+            endings.put(call(job, seeds))
+        except CancelledError as error:
+            endings.put(error)
+
+    monkeypatch.setattr(Simulation, "__call__", late)
+    model = erdos_renyi(600, 0.003)
+    with pytest.raises(KeyboardInterrupt):
+        GKSSTest(n_jobs=2).fit(model).test(model.sample(random_state=0))
+    interrupted.set()
+    assert isinstance(endings.get(timeout=60), CancelledError)
 
 
 def test_progress_goes_to_standard_error(capsys):

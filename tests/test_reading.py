@@ -80,7 +80,8 @@ def test_awkward_files_read_as_expected(name, expected, zipped, save):
         (",0,1\n0,5,6\n1,6,7\n2,7,8\n", "5-6 6-7 7-8"),
         ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "a-b b-c"),
         ("V1,V2\nann,bob\nbob,cy\n", "ann-bob bob-cy"),
-        ("v1 v2\nv3 v4\nv4 v5\n", "v1-v2 v3-v4 v4-v5"),
+        ("v0 v2\nv3 v4\nv4 v5\n", "v0-v2 v3-v4 v4-v5"),
+        ("NA,null\nnull,None\n", "NA-null null-None"),
         ("patient,doctor\n1,7\n2,7\n5,6\n", "1-7 2-7 5-6"),
         ("from,to\nto,x\nx,from\n", "from-to to-x x-from"),
         ("sep=|\na,1|b\nb|c\n", "a,1-b b-c"),
@@ -94,6 +95,8 @@ def test_awkward_files_read_as_expected(name, expected, zipped, save):
         ("1,2,1\n2,3,1\n3,4,1\n", "1-2 2-3 3-4"),
         ("0 1\n1 2\n", "0-1 1-2"),
         ("a b", "a-b"),
+        ("```csv\nZoe\u0308,a\nb,Zoë\n```\n", "Zoë-a b-Zoë"),
+        (",1,0\n1,,1\n0,1,\n", "0-1 1-2"),
         ("0 1 1\n1 0 0\n1 0 0\n", "0-1 0-2"),
         ("0 2 5\n2 0 0\n5 0 0\n", "0-1 0-2"),
         ("x,y,z\n0,1,0\n1,0,1\n0,1,0\n", "x-y y-z"),
@@ -106,12 +109,14 @@ def test_awkward_files_read_as_expected(name, expected, zipped, save):
         ("*Network n\n*Vertices 3 1\n*Matrix\n1 1\n", "1-2 1-3"),
         ("% note\n*vertices 4\n*edgeslist\n1 2 3\n*arcs\n3 4\n4 3\n1 4 0\n", "1-2 1-3 3-4"),
         (
-            'graph [ node [ id 5 label "R&amp;D[" ] node [ id 7 label 9 ] edge [ source 5 target 7 ] ]',
+            'graph [ node [ id 5 label "R&amp;D[" ] node [ id 7 label 9 ]'
+            " edge [ source 5 target 7 ] ]",
             "R&D[-9",
         ),
         ("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 value 0 ] ]", ""),
         (
-            '<graphml><graph><edge source="b" target="c"/><node id="a"/><node id="c"/><node id="b"/></graph></graphml>',
+            '<graphml><graph><edge source="b" target="c"/>'
+            '<node id="a"/><node id="c"/><node id="b"/></graph></graphml>',
             "b-c",
         ),
     ],
@@ -155,7 +160,7 @@ def test_variants_give_the_clean_result(
 ):
     folder = tmp_path_factory.mktemp("variant")
     for name, (top, *rows) in ROWS.items():
-        top = [case(cell) for cell in top] if top[0] else top
+        top = [case(cell) for cell in top]
         mark = "." if "," in separator and not quote else decimal
         cells = [[quote + cell.replace(".", mark) + quote for cell in row] for row in (top, *rows)]
         text = title + "".join(separator.join(row) + end for row in cells)
@@ -263,6 +268,9 @@ def test_the_published_files_read_whole(data_folder):
             {True: "ann-bob bob-cy", False: "who-whom ann-bob bob-cy"},
         ),
         ("4 3\n1 2\n2 3\n2 4\n", "header", {True: "1-2 2-3 2-4", False: "3-4 1-2 2-3 2-4"}),
+        ("u,v\na,b\n", "header", {True: "a-b", False: "u-v a-b"}),
+        ("Friends, 2024\na,b\n", "header", {True: "a-b"}),
+        ("0 1 1 5\n1 0 1 6\n1 2 1 7\n2 1 1 8\n", "format", {"edgelist": "0-1 1-2"}),
         ("0 1\n1 0\n", "format", {"matrix": "0-1", "edgelist": "0-1"}),
         ("a,b;c\nd,b;c\n", "delimiter", {";": "a,b-c d,b-c", ",": "a-b;c d-b;c"}),
         ("a,b\n#c,a\nb,d\n", "comments", {True: "a-b b-d", False: "a-b #c-a b-d"}),
@@ -288,6 +296,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, readin
         ("from,to\n1,2.0\n2,3.0\n", "'2.0' and '2'"),
         ("from,to,weight\na,b,\nb,c,1\n", "no weight"),
         ("a b\nb c\nd\n", "one id"),
+        ("a,b\nb,c\n,d\n", "one id"),
+        ("Ana,Bo\nBo,ana\n", "'Ana' and 'ana'"),
     ],
 )
 def test_a_doubtful_reading_is_warned_of(text, words, save):
@@ -315,6 +325,9 @@ LAUGHS = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 10}">' for i in range(1, 12))
         ("from,to,weight\na,b,heavy\n", "line 2.*not a number"),
         ("from,to\na,b\nfrom,to\n", "line 3.*header"),
         ("a:b\nb:c\n", "delimiter"),
+        ("from,to,weight\nb,c,1\na,b,0,5\n", "line 3.*more cells"),
+        (",a,b,c,note\na,0,1,0,x\nb,1,0,1,y\nc,0,1,0,z\n", "line 2.*extra or misplaced"),
+        ("a,b,c,name\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "line 2.*extra or misplaced"),
         ("0 1 0 0\n1 0 1\n0 1 0 1\n0 0 1 0\n", "line 2.*ragged"),
         ("0 1 0\n1 0 1 1\n0 1 0\n", "line 2.*ragged"),
         ("0 1 0\n1 0\n0 1 0\n", "line 2.*ragged"),
@@ -392,3 +405,8 @@ def test_a_vertex_table_brings_groups_and_isolated_vertices(table, network, save
 def test_a_bad_vertex_table_is_refused(table, message, save):
     with pytest.raises(ValueError, match=message):
         read_network(save("a,b\nb,c\n"), vertices=save(table, "people.csv"))
+
+
+def test_a_table_of_names_alone_keeps_their_spaces(save):
+    table = save("Name\nAna Lee\nBo Chan\nCy Wu\n", "people.txt")
+    assert read_network(save("Ana Lee,Bo Chan\n"), vertices=table).degree() == [1, 1, 0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from irgtest.graphs._listing import WEIGHT_NAMES
 from irgtest.graphs._source import option
-from irgtest.graphs._table import WHITESPACE, Row, Table, is_text, keyword, number
+from irgtest.graphs._table import MOST_TITLES, WHITESPACE, Row, Table, is_text, keyword, number
 
 _ROLES = (
     ("source", "target"),
@@ -26,7 +26,6 @@ _ROLE_SUFFIX = re.compile(r"(?:node|vertex)?(?:id|name)?$")
 # Names that a first edge could have too.
 _LETTER_PAIRS = (("u", "v"), ("i", "j"), ("x", "y"), ("a", "b"))
 _ROW_NUMBERS = ("", "id", "index", "edge", "edgeid", "row", "no", "unnamed0")
-_MOST_TITLES = 10
 
 
 class Columns(NamedTuple):
@@ -60,14 +59,14 @@ def _numbered_columns(cells: list[str]) -> tuple[int, int] | None:
 
 def find_columns(table: Table, header: bool | None) -> Columns:
     """Decide the layout, or refuse where the file does not settle it."""
-    for index, row in enumerate(table.sample[:_MOST_TITLES] if header is not False else ()):
+    for index, row in enumerate(table.sample[:MOST_TITLES] if header is not False else ()):
         ends = role_columns(row.cells)
         if ends and (header or not _recurs(table, index, ends)):
             if all(_is_prose(table, above) for above in range(index)):
                 return _named_columns(table, index)
             break
     start = 0
-    while start < min(_MOST_TITLES, len(table.sample) - 1) and _is_title(table, start):
+    while start < min(MOST_TITLES, len(table.sample) - 1) and _is_title(table, start):
         title = table.sample[start]
         table.source.warn(f"skipped {' '.join(title.filled)[:40]!r} as a title.", title.line)
         start += 1
@@ -155,12 +154,14 @@ def _has_header(table: Table, index: int) -> bool:
         if not _may_be_counts(table, index):
             return False
         doubt = "the numbers of vertices and edges, or the first edge"
-    elif _recurs(table, index, whole=True) or any(number(cell) is not None for cell in row.cells):
+    elif _recurs(table, index, whole=True) or any(number(x) is not None for x in row.cells[2:]):
         return False
     elif not any(map(is_text, ids)):
         return True
     elif {_shape(cell) for cell in row.cells[:2]} <= {_shape(cell) for cell in ids}:
-        return False
+        # Such as v1, v2 above v3, v4; but a, b above c, d is an edge.
+        if row.cells[0] == "a" or not _numbered_columns(row.cells[:2]):
+            return False
     elif _numbered_columns(row.cells) or keyword(row.cells[0]) in _ROW_NUMBERS:
         return True
     raise table.source.error(

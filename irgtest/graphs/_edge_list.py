@@ -39,9 +39,12 @@ def read_edge_list(table: Table, header: bool | None, *, is_certain: bool) -> Li
                 kinds.append("".join(cells[kind : kind + 1]).lower() == "directed")
         else:
             ids = [_lone_vertex(table, row, columns)]
-            bare += [row] * (len(cells) == 1)
+            bare += [row] * (len(cells) == 1 or ids != cells[first : first + 1])
         if columns.names and cells == list(columns.names):
             raise source.error("the header stands here again. Delete the repeat.", row.line)
+        if columns.weight is not None and any(cells[len(columns.names) or len(cells) :]):
+            message = "the row has more cells than the header. Quote a cell that has a separator."
+            raise source.error(message, row.line)
         for name in ids:
             if name not in number_of:
                 _check_id(table, row, name, len(lines))
@@ -60,7 +63,7 @@ def read_edge_list(table: Table, header: bool | None, *, is_certain: bool) -> Li
             bare[0].line,
         )
     if bare:
-        alone = f"{counted(len(bare), 'line')} with one id, such as {bare[0].cells[0]!r}"
+        alone = f"{counted(len(bare), 'line')} with one id, such as {bare[0].filled[0]!r}"
         source.warn(f"read {alone}, as a vertex with no edge.", bare[0].line)
     pairs, values = ends_array(ends), np.array(weights or np.ones(len(ends) // 2))
     arcs = Arcs(len(lines), pairs, True, values, tuple(number_of))
@@ -137,12 +140,20 @@ def _warn_of_unread_zeros(table: Table, columns: Columns) -> None:
             )
 
 
+def _plainest(name: str) -> str:
+    value = None if name.isdigit() else number(name)
+    if value is not None and value.is_integer():
+        return str(int(value))
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".") if len(name) > 1 else name
+
+
 def _warn_of_lookalikes(table: Table, ids: dict[str, int]) -> None:
+    first_of: dict[str, str] = {}
     for name in ids:
-        twin = name.removesuffix(".0") if name.isascii() else unicodedata.normalize("NFC", name)
-        if twin != name and twin in ids:
+        twin = first_of.setdefault(_plainest(name), name)
+        if twin != name:
             table.source.warn(
-                f"ids are text, so {name!a} and {twin!a} were read as two vertices. "
+                f"ids are text, so {twin!r} and {name!r} were read as two vertices. "
                 "If they are one, spell them alike."
             )
             return

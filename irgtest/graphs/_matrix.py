@@ -12,7 +12,7 @@ from irgtest.graphs._arcs import Arcs
 from irgtest.graphs._edge_columns import role_columns
 from irgtest.graphs._listing import Listing, ends_array
 from irgtest.graphs._source import option
-from irgtest.graphs._table import BLANKS, Row, Table, is_text, number
+from irgtest.graphs._table import BLANKS, MOST_TITLES, Row, Table, is_text, number
 
 _TOO_WIDE_FOR_EDGES = 30
 
@@ -35,6 +35,7 @@ def _layout(table: Table, header: bool | None) -> _Layout:
     labels, firsts = top[len(top) >= width :], [row.cells[0] for row in rest]
     worded_rows, worded_top = any(map(is_text, firsts)), any(map(is_text, labels))
     matched = _distinct(firsts) and set(firsts) <= set(labels) and number(corner) is None
+    matched = matched and (worded_top or _are_numbers_of_vertices(labels, rest))
     if header is not False and rest:
         if (_distinct(labels) and matched) or (worded_top and (worded_rows or not corner)):
             return _Layout(start + 1, len(labels), tuple(labels), True)
@@ -49,17 +50,42 @@ def _distinct(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and all(cells)
 
 
+def _are_numbers_of_vertices(labels: list[str], rest: list[Row]) -> bool:
+    """Tell numbered columns from the first row of a matrix whose diagonal is blank."""
+    if not all(label.removeprefix("-").isdecimal() and len(label) < 20 for label in labels):
+        return False
+    has_diagonal = len(rest[0].cells) > 1 and number(rest[0].cells[1]) is not None
+    return has_diagonal or (len(labels) > 2 and labels == sorted(labels, key=int))
+
+
 def is_matrix(table: Table, header: bool | None) -> bool:
     """Tell a matrix, even a damaged one, from an edge list."""
-    if any(role_columns(row.cells) for row in table.sample[:10] if len(row.cells) < 100):
+    if any(role_columns(row.cells) for row in table.sample[:MOST_TITLES] if len(row.cells) < 100):
         return False
     layout = _layout(table, header)
+    if _has_matrix_shape(table, layout):
+        return True
+    rows = table.sample[layout.start :]
+    if layout.n > 3 and abs(len(rows) - layout.n) <= 2 and not _as_edges(table, layout):
+        cells = [cell for row in rows for cell in row.cells]
+        if 2 * sum(map(is_text, cells)) < len(cells):
+            raise table.source.error(
+                "this looks like a matrix with extra or misplaced columns. Keep only the names, "
+                f"first, and the square of numbers; or pass {option('format', 'edgelist')}.",
+                rows[0].line,
+            )
+    return False
+
+
+def _has_matrix_shape(table: Table, layout: _Layout) -> bool:
     rows = [row.cells[layout.named_rows :][: layout.n] for row in table.sample[layout.start :]]
     cells, n = [cell for row in rows for cell in row], layout.n
     if n < 2 or 10 * sum(map(is_text, cells[:1000])) > min(len(cells), 1000):
         return False
-    row_names = {row.cells[0] for row in table.sample[layout.start :]}
-    matched = layout.named_rows and row_names <= set(layout.columns or ())
+    if not any(number(cell) is not None for cell in cells):
+        return False
+    row_names = {row.cells[0].casefold() for row in table.sample[layout.start :]}
+    matched = layout.named_rows and row_names <= {name.casefold() for name in layout.columns or ()}
     if n > _TOO_WIDE_FOR_EDGES or (matched and n > 2):
         return True
     binary = all(number(cell) in (0, 1, None) for cell in cells)
@@ -72,8 +98,8 @@ def is_matrix(table: Table, header: bool | None) -> bool:
     as_edges = _as_edges(table, layout) or (n == 2 and not layout.named_rows)
     if (binary or hollow) != as_edges and (n > 2 or as_edges or layout.columns):
         return not as_edges
-    if not as_edges and n != 3:
-        return n > 3
+    if not as_edges and not 2 < n < 7:
+        return n > 2
     raise table.source.error(
         f"this may be a {n} x {n} matrix or {n} edges. Pass {option('format', 'matrix')} or "
         f"{option('format', 'edgelist')}.",
@@ -97,6 +123,8 @@ class Matrix:
         self.lines = [0] * self.n
         self._names = list(self._layout.columns or [""] * self.n)
         self._places = {name: index for index, name in enumerate(self._layout.columns or ())}
+        folded = {name.casefold(): index for name, index in self._places.items()}
+        self._folded = folded if len(folded) == self.n else {}
         if self._layout.columns and not _distinct(self._names):
             line = table.sample[self._layout.start - 1].line
             raise table.source.error("the columns' names must all differ, with none empty.", line)
@@ -138,6 +166,7 @@ class Matrix:
             # R rewrites column names that are not identifiers.
             spellings = name, re.sub(r"[^\w.]", ".", re.sub(r"^(?=[\d_])", "X", name))
             place = next((self._places[each] for each in spellings if each in self._places), -1)
+            place = self._folded.get(name.casefold(), -1) if place < 0 else place
             numbered = name in (str(position), str(position + 1))
             if place < 0 and numbered and all(map(is_text, self._layout.columns)):
                 return position

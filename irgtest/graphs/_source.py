@@ -4,6 +4,7 @@ import codecs
 import gzip
 import os
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -87,6 +88,7 @@ def load(path: Any, encoding: str | None) -> Source:
         raise blank.error("this is a binary workbook or archive. Unpack it, or save it as CSV.")
     text = _decode(content, encoding, blank).lstrip("\ufeff").removesuffix("\x1a")
     del content
+    text = unicodedata.normalize("NFC", text)  # an accent can be stored in two ways
     source = Source(blank.name, text.replace("\r\n", "\n").replace("\r", "\n"))
     if found := _CONTROL.search(source.text):
         raise source.error(_BINARY, source.line_at(found.start()))

@@ -11,6 +11,7 @@ from irgtest.graphs._source import Source, option
 
 WHITESPACE = " "
 BLANKS = frozenset(["", "-", ".", "na", "n/a", "nan", "null", "none", "#n/a"])
+MOST_TITLES = 10
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 2**19
 _END = "\x00end"  # no text holds this, so it shows whether a quote was left open
@@ -21,7 +22,7 @@ _DECLARED = re.compile(r'"?sep=(.)', re.IGNORECASE)  # Excel's first line
 _QUOTED = re.compile(r'"[^"]*"')
 _PLAIN_COMMA = re.compile(r"(?<=\d),(?=\d)|, ")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?")
-_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%=-]|$)|//\s)")
+_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%=-]|$)|//\s|```)")
 _INNER_HASH = re.compile(r'[^\s#][ \t]*[ \t,;|]"?#[^\s#]')
 _DICTIONARY = re.compile(r"([ \t,;|])\{(?:'.*)?\}\s*$")
 _DICTIONARY_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?'?([^,})']+)")
@@ -86,21 +87,19 @@ class Table:
 
     def count_titles(self) -> int:
         """Count the lines of prose above a table whose rows are all of one width."""
-        for index, row in enumerate(self.sample[:-1]):
-            width = self.width(index + 1)
-            alone = len(row.filled) == 1 and bool(row.cells[0]) and width > 1
-            used = max(i for i, cell in enumerate(row.cells) if cell) + 1
-            misfit = used not in (width - 1, width) and self.delimiter == WHITESPACE
-            below = self.sample[index + 1].cells
-            above_header = self.stands_apart(index) and (
-                all(map(is_text, below[1:])) or used < width
-            )
-            if (
-                not (any(map(is_text, row.cells)) and (alone or misfit or above_header))
-                or index > 9
-            ):
-                return index
-        return len(self.sample) - 1
+        most = min(MOST_TITLES, len(self.sample) - 1)
+        return next((index for index in range(most) if not self._is_title(index)), most)
+
+    def _is_title(self, index: int) -> bool:
+        cells, below = self.sample[index].cells, self.sample[index + 1].cells
+        width, used = self.width(index + 1), max(i for i, cell in enumerate(cells) if cell) + 1
+        if not any(map(is_text, cells)):
+            return False
+        if used == 1 < width or (cells[0] and not below[0] and any(map(is_text, below))):
+            return True
+        if used not in (width - 1, width) and (self.delimiter == WHITESPACE or used < width):
+            return True
+        return self.stands_apart(index) and (all(map(is_text, below[1:])) or used < width)
 
     def rows(self, start: int) -> Iterator[Row]:
         """Yield every row from one of the sample."""
@@ -115,7 +114,8 @@ class Table:
         for number, line in enumerate(self.source.lines(), 1):
             first = line.lstrip()[:1]
             if (number == 1 and _DECLARED.match(line)) or (
-                first in ("#", "%", "/") and self._is_comment(line, number, skip_doubtful, check)
+                first in ("#", "%", "/", "`")
+                and self._is_comment(line, number, skip_doubtful, check)
             ):
                 line = ""
             elif "{" in line and (found := _DICTIONARY.search(line)):

@@ -7,7 +7,7 @@ import numpy as np
 from irgtest._checks import a_few
 from irgtest.graphs._listing import Listing
 from irgtest.graphs._source import Source
-from irgtest.graphs._table import Row, Table, is_text, keyword, number
+from irgtest.graphs._table import MOST_TITLES, WHITESPACE, Row, Table, is_text, keyword, number
 
 _ID_NAMES = (
     "id",
@@ -46,6 +46,8 @@ def join_vertex_table(listing: Listing, network: Source, table: Table) -> None:
             first = rows[place_of[name]].line
             raise error(f"the vertex {name!r} is listed twice, first on line {first}.", row.line)
     ids = tuple(place_of)
+    if keyword(ids[-1]) in ("total", "totals", "sum"):
+        table.source.warn(f"the row {ids[-1]!r} was read as a vertex.", rows[-1].line)
     if not spellings:
         spelling = _by_position(ids, arcs.n, table.source)
     if missing := [vertex for vertex, name in enumerate(spelling) if name not in place_of]:
@@ -85,7 +87,7 @@ def _by_position(ids: tuple[str, ...], n: int, source: Source) -> tuple[str, ...
 
 def _header_and_rows(table: Table, known: set[str]) -> tuple[list[str], list[Row]]:
     start, error = table.count_titles(), table.source.error
-    for index, row in enumerate(table.sample[:10]):
+    for index, row in enumerate(table.sample[:MOST_TITLES]):
         if row.cells[0] in known:
             start = min(start, index)
             break
@@ -93,6 +95,10 @@ def _header_and_rows(table: Table, known: set[str]) -> tuple[list[str], list[Row
             start = index
             break
     top, below = table.sample[start], table.sample[start + 1 :]
+    if table.delimiter == WHITESPACE and len(top.cells) == 1 and keyword(top.cells[0]) in _ID_NAMES:
+        rows = [Row(row.line, [" ".join(row.cells)]) for row in table.rows(start + 1)]
+        if rows:
+            return top.cells, rows
     has_header = _is_header(table, top, below, known)
     if not has_header and start and len(table.sample[start - 1].cells) == table.width(start) - 1:
         start, has_header = start - 1, True  # what passed for a title names the one other column

@@ -13,6 +13,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+from irgtest._cancel import cancel, work_for
 from irgtest._checks import check_choice, check_integer
 from irgtest._typing import Array
 from irgtest.graphs._graph import GraphBatch
@@ -55,16 +56,22 @@ class Runner:
             disable=not self.progress,
             delay=_SECONDS_BEFORE_BAR if self.progress == "auto" else 0,
         )
+        run, parts = uuid.uuid4().hex, []
         if self.n_jobs > 1 and hasattr(backend, "client"):
             # On Dask, each worker fetches this future once. Unlike scattered data, it is
             # computed again if the worker that holds it dies.
-            key = f"null-model-{uuid.uuid4().hex}"
-            job = backend.client.submit(functools.partial(_same, job), key=key)
-        parts = []
-        with bar:
-            for part in parallel(joblib.delayed(_call)(job, _plain(seeds)) for seeds in batches):
+            job = backend.client.submit(functools.partial(_same, job), key=f"null-model-{run}")
+        # Seeds travel inside the function: joblib would scatter an array argument.
+        tasks = (joblib.delayed(functools.partial(_call, run, seeds))(job) for seeds in batches)
+        try:
+            for part in parallel(tasks):
                 parts.append(part)
                 bar.update(len(part))
+        except BaseException:
+            cancel(run)
+            raise
+        finally:
+            bar.close()
         return np.concatenate(parts)
 
 
@@ -72,13 +79,12 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _plain(seeds: Array) -> Any:
-    """Wrap seeds so that joblib does not scatter them to a Dask worker, which may die."""
-    return functools.partial(_same, seeds)
-
-
-def _call(job: Callable[[Array], Array], seeds: Callable[[], Array]) -> Array:
-    return job(seeds())
+def _call(run: str, seeds: Array, job: Callable[[Array], Array]) -> Array:
+    work_for(run)
+    try:
+        return job(seeds)
+    finally:
+        work_for(None)
 
 
 @dataclass(frozen=True)

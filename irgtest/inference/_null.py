@@ -90,6 +90,8 @@ class Case:
             ]
         if self.model.estimated_from:
             return ["The probabilities were estimated from other graphs, and are taken as exact."]
+        if self.model.family is None:
+            return ["If the probabilities were estimated from this graph, pass the model instead."]
         return []
 
     def impossibility(self) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from irgtest._cancel import checkpoint
 from irgtest._checks import check_choice
 from irgtest._hashing import uniforms
 from irgtest._typing import Array
@@ -95,6 +96,7 @@ class _AllPairs:
             yield self._whole
         else:
             for start in range(0, self.n_flips, size):
+                checkpoint()
                 yield self._between(start, min(start + size, self.n_flips))
 
 
@@ -105,6 +107,7 @@ class _Drawn:
 
     def chunks(self, size: int) -> Iterator[Flips]:
         for start in range(0, self.n_flips, size):
+            checkpoint()
             part = (np.ascontiguousarray(rows[:, start : start + size]) for rows in self._flips)
             yield Flips(*part)
 
