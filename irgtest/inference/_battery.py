@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,22 +11,17 @@ from irgtest.graphs._graph import GraphBatch, make_igraph
 from irgtest.inference._null import Case
 from irgtest.inference._pairs import BYTES_PER_DRAW, PairPlan
 from irgtest.kernels._base import Kernel
-from irgtest.kernels._flips import CHUNK, Cost, FlipSource, Workload
+from irgtest.kernels._flips import CHUNK, Cost, Workload
 from irgtest.kernels._user import callable_name
 from irgtest.kernels._wl import WLKernel
 
 
-@dataclass(frozen=True, eq=False)
-class View:
+class View(NamedTuple):
     """What a measure sees."""
 
     batch: GraphBatch
     battery: "Battery"
-    seeds: Array
-
-    @cached_property
-    def flips(self) -> FlipSource:
-        return self.battery.plan.source(self.batch, self.battery.probabilities, self.seeds)
+    flips: Any  # a FlipSource, if any measure is a kernel's
 
 
 class Measure(Protocol):
@@ -129,7 +123,8 @@ class Battery:
             )
 
     def __call__(self, batch: GraphBatch, seeds: Array) -> Array:
-        view = View(batch, self, seeds)
+        needed = uses_flips(self.statistics)
+        view = View(batch, self, needed and self.plan.source(batch, self.probabilities, seeds))
         tables = {measure: measure(view) for measure in self.measures}
         return np.column_stack([tables[each.measure][:, each.column] for each in self.statistics])
 

@@ -35,7 +35,7 @@ class Forecast:
         """Return a size that depends on the problem alone, never on the workers or a clock."""
         cost, load = self.cost(), self.load
         limits = [
-            4 if cost.opaque else 128,
+            4 if cost.opaque else 256,
             _SECONDS_PER_BATCH / (cost.seconds + self.sampling),
             CHUNK / self.plan.n_flips(load.n) if uses_flips(self.statistics) else CHUNK,
             _BYTES_PER_BATCH / (100 * (load.n + load.n_edges) + 80 * self.n_groups**2),

@@ -3,7 +3,6 @@
 import numbers
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -72,10 +71,7 @@ class _AllPairs:
         self._batch, self._probabilities = batch, probabilities
         self._owners, self._edges = _edge_numbers(batch)
         self.n_flips = int(count_pairs(batch.n))
-
-    @cached_property
-    def _whole(self) -> Flips:
-        return self._between(0, self.n_flips)
+        self._whole: Flips | None = None
 
     def _between(self, start: int, stop: int) -> Flips:
         n, rows = self._batch.n, (self._batch.size, 1)
@@ -93,6 +89,7 @@ class _AllPairs:
 
     def chunks(self, size: int) -> Iterator[Flips]:
         if size >= self.n_flips:
+            self._whole = self._whole or self._between(0, self.n_flips)
             yield self._whole
         else:
             for start in range(0, self.n_flips, size):

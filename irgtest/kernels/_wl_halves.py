@@ -9,12 +9,15 @@ both halves reach, and the neighbours of the joint vertices of the level below.
 Sets of vertices are rows of 64-bit words.
 """
 
+import math
+import threading
 from typing import Any
 
 import numpy as np
 
 from irgtest._hashing import mix
-from irgtest._jit import jit, lowest_bit, step
+from irgtest._jit import count_bits, jit, lowest_bit, step
+from irgtest._lanes import LANES, add, load, nonzero, pack, spread, store
 from irgtest._typing import Array
 from irgtest.graphs._graph import GraphBatch
 from irgtest.graphs._groups import Groups
@@ -32,13 +35,17 @@ from irgtest.kernels._wl_table import (
     refine,
 )
 
-_SIX, _SIXTY_THREE = np.uint64(6), np.uint64(63)
+_SIX, _EIGHT, _SIXTY_THREE, _ALL_LANES = map(np.uint64, (6, LANES, 63, 255))
+# Each thread keeps a small workspace from batch to batch, as fresh pages are slow.
+_kept, _MOST_KEPT_TERMS = threading.local(), 2**21
 
 # By half, level and vertex: the change of key, the change of label, and the weight of the
-# half's flips in which the vertex is joint. By half: the weight of all its flips.
-Halves = tuple[Array, Array, Array, Array]
+# half's flips in which the vertex is joint.
+Halves = tuple[Array, Array, Array]
 # By level: the Stein vector's terms, as keys and weights, and how many there are.
 Terms = tuple[Array, Array, Array]
+# A flip's ends, its halves, its weight and its sign.
+Flip = tuple[Any, Any, Any, Any, float, Any]
 
 
 def most_halves(n: int, n_groups: int, n_flips: int) -> int:
@@ -48,36 +55,57 @@ def most_halves(n: int, n_groups: int, n_flips: int) -> int:
 
 def batch_norms(batch: GraphBatch, groups: Groups, flips: Flips, h: int) -> Array:
     """Return each graph's squared norm by level."""
-    n, n_flips, n_words = batch.n, flips.u.shape[1], -(-batch.n // 64)
-    shape = most_halves(n, groups.count, n_flips), h + 1, n
-    room = (n_flips + shape[0] + 2) * n
+    sizes, norms = (batch.n, groups.count, flips.u.shape[1], h), np.zeros((batch.size, h + 1))
+    kept_for, work = getattr(_kept, "work", (None, None))
+    work = work if kept_for == sizes else _allocate(*sizes)
+    _run(tuple(batch), groups.codes, tuple(flips), work, norms)
+    if flips.u.shape[1] * batch.n * h <= _MOST_KEPT_TERMS:
+        _kept.work = sizes, work
+    return norms
+
+
+def _aligned(shape: tuple[int, ...], dtype: type) -> Array:
+    """Return zeros that start on a cache line."""
+    spare = np.zeros(math.prod(shape) + LANES, dtype)
+    return spare[-spare.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+def _allocate(n: int, n_groups: int, n_flips: int, h: int) -> tuple[Any, ...]:
+    """Rows of vertices are padded to whole lanes, with vertices whose keys and labels are 0."""
+    width, n_words = LANES * -(-n // LANES), -(-n // 64)
+    shape = most_halves(n, n_groups, n_flips), h + 1, width
+    room = (n_flips + shape[0] + 2) * width
     terms = np.empty((h + 1, room), np.uint64), np.empty((h + 1, room)), np.empty(h + 1, np.uint64)
-    halves = (*np.empty((2, *shape), np.uint64), np.empty(shape), np.empty(shape[0]))
-    index = np.empty((n, groups.count, 2), np.int32), np.empty((n_flips, 2), np.uint32)
-    scratch = np.zeros((2, n_words), np.uint64), np.zeros((2, n), np.uint64)
+    halves = tuple(_aligned(shape, kind) for kind in (np.uint64, np.uint64, float))
+    number, origins = np.empty((n, n_groups, 2), np.int32), np.empty(shape[0], np.uint32)
+    index = number, np.empty((n_flips, 2), np.uint32), origins
+    scratch = np.zeros((2, n_words), np.uint64), _aligned((2, width), np.uint64)
     balls = np.empty((max(h, 2), n, n_words), np.uint64)
     sieve = np.empty(8 * room, np.uint8), np.empty(room, np.uint32), np.empty(8 * room, np.uint64)
-    norms = np.zeros((batch.size, h + 1))
-    work = new_base(n, h), terms, halves, index, balls, scratch, sieve
-    _run(tuple(batch), groups.codes, tuple(flips), work, norms)
-    return norms
+    return new_base(width, h), terms, halves, index, balls, scratch, sieve
 
 
 @jit
 def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
     base, terms, halves, index, balls, scratch, sieve = work
+    new_keys, weights, filled = terms
     for i in range(len(norms)):
         indptr, indices = batch[0][i], batch[1]
-        us, vs, signed = flips[0][i], flips[1][i], flips[2][i]
+        own = flips[0][i], flips[1][i], flips[2][i]
         refine(indptr, indices, codes, base)
         _find_balls(indptr, indices, balls)
-        n_halves = _list_halves(indptr, indices, codes, us, vs, signed, base, halves, index)
-        _list_joint(indptr, indices, us, vs, signed, base, terms, halves, index[1], balls, scratch)
-        _list_alone(n_halves, base, terms, halves)
-        for level in range(1, norms.shape[1]):
-            norms[i, level] = _squared_norm(
-                terms[0][level], terms[1][level], terms[2][level], sieve
-            )
+        n_halves, origins = _list_halves(codes, own, base, terms, index), index[2]
+        for half in range(ZERO, n_halves):
+            _follow_half(half, origins[half], new_keys[1, half], base, halves, balls)
+            base[2][1, origins[half]] += weights[1, half]
+        _list_joint(own, base, terms, halves, index[1], balls, scratch, norms[i])
+        for level in range(ONE, np.uint64(norms.shape[1])):
+            count = n_halves if level == ONE else _list_alone(level, n_halves, base, terms, halves)
+            count = _list_losses(level, count, base, terms)
+            norm = norms[i, level] + _cross_terms(new_keys[level], weights[level], count, sieve)
+            for weight in weights[level, filled[level] : count]:
+                norm += weight * weight
+            norms[i, level] = norm
 
 
 @step
@@ -101,19 +129,32 @@ def _find_balls(indptr: Array, indices: Array, balls: Array) -> None:
 
 
 @step
-def _list_halves(
-    indptr: Array,
-    indices: Array,
-    codes: Array,
-    us: Array,
-    vs: Array,
-    signed: Array,
-    base: Base,
-    halves: Halves,
-    index: tuple[Array, Array],
-) -> Any:
-    """Number the flips' halves, follow each new one, and sum their weights."""
-    (number, halves_of_flip), totals, count = index, halves[3], np.int64(0)
+def _within(width: Any, first: Any) -> Any:
+    """Return the bits of a word's vertices. LLVM would unroll a counted loop, at a loss here."""
+    return ~ZERO >> (_SIXTY_THREE - min(width - first - ONE, _SIXTY_THREE))
+
+
+@step
+def _pass_on(change: Any, x: Any, balls: Array, row: Array) -> None:
+    """Add what a change of one label does to the keys of the next level."""
+    width = np.uint64(len(row))
+    for word in range(ZERO, np.uint64(balls.shape[2])):
+        bits, y, left = balls[1, x, word], word << _SIX, _within(width, word << _SIX)
+        while left:
+            store(row, (y,), add(load(row, (y,)), spread(change, bits)))
+            bits, y, left = bits >> _EIGHT, y + _EIGHT, left >> _EIGHT
+    row[x] += (OWN - ONE) * change
+
+
+@step
+def _list_halves(codes: Array, flips: Any, base: Base, terms: Terms, index: Any) -> Any:
+    """Number the flips' halves, and list each as a term of level 1. Return how many there are."""
+    (us, vs, signed), (new_keys, weights, _), (number, halves_of_flip, origins) = (
+        flips,
+        terms,
+        index,
+    )
+    count = ZERO
     number.fill(-1)
     for s in range(len(us)):
         if signed[s] == 0:
@@ -122,147 +163,179 @@ def _list_halves(
         for end in range(2):
             group = np.uint32(codes[v])
             if number[u, group, adds] < 0:
-                shift = group_label(group) * (ONE if adds else ~ZERO)
-                _follow_half(indptr, indices, u, shift, count, base, halves)
-                number[u, group, adds], totals[count], count = count, 0.0, count + 1
+                key = base[1][1, u] + group_label(group) * (ONE if adds else ~ZERO)
+                new_keys[1, count], weights[1, count], origins[count] = key, 0.0, u
+                number[u, group, adds], count = count, count + ONE
             half = halves_of_flip[s, end] = np.uint32(number[u, group, adds])
-            totals[half] += abs(signed[s])
+            weights[1, half] += abs(signed[s])
             u, v = v, u
     return count
 
 
-@jit
-def _follow_half(
-    indptr: Array, indices: Array, u: int, shift: Any, half: int, base: Base, halves: Halves
-) -> None:
-    labels, keys, _ = base
-    shifts, changes, joint = halves[0][half], halves[1][half], halves[2][half]
-    for level in range(1, len(keys)):
-        for x in range(keys.shape[1]):
-            shifts[level, x], joint[level, x] = 0, 0.0
-    shifts[1, u] = shift
-    for level in range(1, len(keys) - 1):
-        for y in range(keys.shape[1]):
-            changes[level, y] = mix(keys[level, y] + shifts[level, y]) - labels[level, y]
-        for y in range(keys.shape[1]):
-            change = changes[level, y]
-            if change:
-                shifts[level + 1, y] += OWN * change
-                for j in range(np.uint64(indptr[y]), np.uint64(indptr[y + 1])):
-                    shifts[level + 1, np.uint32(indices[j])] += change
+@step
+def _follow_half(half: Any, u: Any, key: Any, base: Base, halves: Halves, balls: Array) -> None:
+    """Spread the change that gives ``u`` this key at level 1."""
+    (labels, keys, _), (shifts, changes, joint) = base, halves
+    for level in range(2, len(keys)):
+        for x in range(0, keys.shape[1], LANES):
+            store(shifts, (half, level, x), spread(ZERO, ZERO))
+            store(changes, (half, level, x), spread(ZERO, ZERO))
+            store(joint, (half, level, x), spread(0.0, ZERO))
+    shifts[half, 1, u] = key - keys[1, u]
+    for level in range(ONE, np.uint64(len(keys) - 1)):
+        for word in range(ZERO, np.uint64(balls.shape[2])):
+            members = balls[level - ONE, u, word]
+            while members:
+                x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
+                change = mix(keys[level, x] + shifts[half, level, x]) - labels[level, x]
+                changes[half, level, x] = change
+                _pass_on(change, x, balls, shifts[half, level + ONE])
 
 
 @jit
 def _list_joint(
-    indptr: Array,
-    indices: Array,
-    us: Array,
-    vs: Array,
-    signed: Array,
+    flips: Any,
     base: Base,
     terms: Terms,
     halves: Halves,
     halves_of_flip: Array,
     balls: Array,
     scratch: tuple[Array, Array],
+    squares: Array,
 ) -> None:
-    """List the keys of each flip's joint vertices.
+    """List the keys of each flip's joint vertices, and sum their squared weights by level.
 
-    ``extra`` is what a key gains beyond the sum of the halves, and ``sets`` holds the vertices
-    that are joint through the level below. Both have a row for even and a row for odd levels.
+    ``extra`` is what a key gains beyond the sum of the halves, and ``sets`` holds the joint
+    vertices. Both have a row for even and a row for odd levels.
     """
-    (labels, keys, _), filled, changes, (sets, extra) = base, terms[2], halves[1], scratch
-    h, n_words = np.uint64(len(keys) - 1), np.uint64(sets.shape[1])
+    labels, filled, changes, (sets, extra) = base[0], terms[2], halves[1], scratch
+    us, vs, signed = flips
+    h, n_words = np.uint64(len(labels) - 1), np.uint64(sets.shape[1])
     filled.fill(0)
     for s in range(ZERO, np.uint64(len(us)) if h > ONE else ZERO):
         u, v, weight = np.uint64(us[s]), np.uint64(vs[s]), abs(signed[s])
         if weight == 0:
             continue
         a, b, sign = halves_of_flip[s, 0], halves_of_flip[s, 1], ONE if signed[s] > 0 else ~ZERO
+        flip = u, v, a, b, weight, sign
         extra[0, u] = sign * (labels[1, v] + changes[b, 1, v])
         extra[0, v] = sign * (labels[1, u] + changes[a, 1, u])
         _include(sets, 0, u)
         _include(sets, 0, v)
-        for level in range(TWO, h):
-            later, at = ~level & ONE, filled[level]
+        for level in range(TWO, h + ONE):
+            at = filled[level]
             for word in range(ZERO, n_words):
-                members = _take_joint(sets, balls, level, u, v, word)
+                members = balls[level - ONE, u, word] & balls[level - ONE, v, word]
+                members, sets[level & ONE, word] = members | sets[level & ONE, word], 0
+                first = word << _SIX
+                if level == h:
+                    at = _list_last(flip, level, first, members, at, base, terms, halves, extra)
+                    continue
                 while members:
-                    x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
-                    key = _list_key(keys, terms, halves, extra, level, a, b, x, weight, at)
-                    at, label = at + ONE, mix(key)
-                    beyond = label - labels[level, x] - changes[a, level, x] - changes[b, level, x]
-                    extra[later, x] += OWN * beyond
-                    extra[later, u] += sign * label * np.uint64(x == v)
-                    extra[later, v] += sign * label * np.uint64(x == u)
-                    for j in range(np.uint64(indptr[x]), np.uint64(indptr[x + ONE])):
-                        extra[later, np.uint32(indices[j])] += beyond
-                    for other in range(ZERO, n_words):
-                        sets[later, other] |= balls[1, x, other]
+                    x, members = first + lowest_bit(members), members & (members - ONE)
+                    _list_and_pass_on(flip, level, x, at, base, terms, halves, balls, scratch)
+                    at += ONE
+            squares[level] += weight * weight * np.int64(at - filled[level])
             filled[level] = at
-        at = filled[h]
-        for word in range(ZERO, n_words):
-            members = _take_joint(sets, balls, h, u, v, word)
-            while members:
-                x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
-                _list_key(keys, terms, halves, extra, h, a, b, x, weight, at)
-                at += ONE
-        filled[h] = at
 
 
 @step
-def _take_joint(sets: Array, balls: Array, level: Any, u: Any, v: Any, word: Any) -> Any:
-    members, sets[level & ONE, word] = sets[level & ONE, word], 0
-    return members | (balls[level - ONE, u, word] & balls[level - ONE, v, word])
+def _list_and_pass_on(
+    flip: Flip,
+    level: Any,
+    x: Any,
+    at: Any,
+    base: Base,
+    terms: Terms,
+    halves: Halves,
+    balls: Array,
+    scratch: tuple[Array, Array],
+) -> None:
+    """List one joint vertex, and make its neighbours joint at the next level."""
+    (u, v, a, b, weight, sign), (labels, keys, _), (sets, extra) = flip, base, scratch
+    (shifts, changes, joint), now, later = halves, level & ONE, ~level & ONE
+    key = keys[level, x] + shifts[a, level, x] + shifts[b, level, x] + extra[now, x]
+    terms[0][level, at], terms[1][level, at], extra[now, x] = key, weight, 0
+    joint[a, level, x] += weight
+    joint[b, level, x] += weight
+    label = mix(key)
+    beyond = label - labels[level, x] - changes[a, level, x] - changes[b, level, x]
+    _pass_on(beyond, x, balls, extra[later])
+    for word in range(ZERO, np.uint64(sets.shape[1])):
+        sets[later, word] |= balls[1, x, word]
+    extra[later, u] += sign * label * np.uint64(x == v)
+    extra[later, v] += sign * label * np.uint64(x == u)
 
 
 @step
-def _list_key(
-    keys: Array,
+def _list_last(
+    flip: Flip,
+    level: Any,
+    first: Any,
+    members: Any,
+    at: Any,
+    base: Base,
     terms: Terms,
     halves: Halves,
     extra: Array,
-    level: Any,
-    a: Any,
-    b: Any,
-    x: Any,
-    weight: float,
-    at: Any,
 ) -> Any:
-    shifts, _, joint, _ = halves
-    key = keys[level, x] + shifts[a, level, x] + shifts[b, level, x] + extra[level & ONE, x]
-    terms[0][level, at], terms[1][level, at], extra[level & ONE, x] = key, weight, 0
-    joint[a, level, x] += weight
-    joint[b, level, x] += weight
-    return key
+    """List one word's joint vertices at the last level, where most are, eight at a time."""
+    (_, _, a, b, weight, _), keys, (shifts, _, joint) = flip, base[1], halves
+    x, left = first, _within(np.uint64(extra.shape[1]), first)
+    while left:
+        halved = add(load(shifts, (a, level, x)), load(shifts, (b, level, x)))
+        key = add(add(load(keys, (level, x)), load(extra, (level & ONE, x))), halved)
+        pack(terms[0], (level, at), key, members)
+        store(terms[1], (level, at), spread(weight, _ALL_LANES))
+        store(extra, (level & ONE, x), spread(ZERO, ZERO))
+        for half in a, b:
+            store(
+                joint, (half, level, x), add(load(joint, (half, level, x)), spread(weight, members))
+            )
+        at, members = at + np.uint64(count_bits(members & _ALL_LANES)), members >> _EIGHT
+        x, left = x + _EIGHT, left >> _EIGHT
+    return at
+
+
+@step
+def _list_alone(level: Any, n_halves: Any, base: Base, terms: Terms, halves: Halves) -> Any:
+    """List the keys that one half alone makes. Return the new number of terms."""
+    (_, keys, lost), (new_keys, weights, filled), (shifts, _, joint) = base, terms, halves
+    at, width = filled[level], np.uint64(keys.shape[1])
+    for a in range(ZERO, n_halves):
+        total = weights[1, a]
+        for x in range(ZERO, width):
+            shared = joint[a, level, x]
+            alone = total - shared if shifts[a, level, x] else 0.0
+            # Each joint vertex is counted in two halves.
+            joint[a, level, x], lost[level, x] = alone, lost[level, x] + alone + shared / 2
+        for x in range(ZERO, width, _EIGHT):
+            alone = load(joint, (a, level, x))
+            bits = nonzero(alone)
+            pack(
+                new_keys,
+                (level, at),
+                add(load(keys, (level, x)), load(shifts, (a, level, x))),
+                bits,
+            )
+            pack(weights, (level, at), alone, bits)
+            at += np.uint64(count_bits(bits))
+    return at
+
+
+@step
+def _list_losses(level: Any, at: Any, base: Base, terms: Terms) -> Any:
+    """List what the unflipped keys have lost. Return the new number of terms."""
+    _, keys, lost = base
+    for x in range(ZERO, np.uint64(keys.shape[1])):
+        terms[0][level, at], terms[1][level, at] = keys[level, x], -lost[level, x]
+        at += ONE
+    return at
 
 
 @jit
-def _list_alone(n_halves: int, base: Base, terms: Terms, halves: Halves) -> None:
-    """List the keys that one half alone makes, and then what the unflipped keys have lost."""
-    (_, keys, lost), (new_keys, weights, filled), (shifts, _, joint, totals) = base, terms, halves
-    n = np.uint64(keys.shape[1])
-    for level in range(ONE, np.uint64(len(keys))):
-        at = filled[level]
-        for a in range(ZERO, np.uint64(n_halves)):
-            total = totals[a]
-            for x in range(ZERO, n):
-                shared = joint[a, level, x]
-                alone = total - shared if shifts[a, level, x] else 0.0
-                # Each joint vertex is counted in two halves.
-                joint[a, level, x], lost[level, x] = alone, lost[level, x] + alone + shared / 2
-            for x in range(ZERO, n):
-                new_keys[level, at] = keys[level, x] + shifts[a, level, x]
-                weights[level, at] = alone = joint[a, level, x]
-                at += np.uint64(alone != 0)
-        for x in range(ZERO, n):
-            new_keys[level, at + x], weights[level, at + x] = keys[level, x], -lost[level, x]
-        filled[level] = at + n
-
-
-@jit
-def _squared_norm(keys: Array, weights: Array, count: Any, sieve: Any) -> float:
-    """Sum the squares of the weights, after adding up those with equal keys.
+def _cross_terms(keys: Array, weights: Array, count: Any, sieve: Any) -> float:
+    """Return twice the sum, over each two terms with equal keys, of their weights' product.
 
     Most keys occur once. A sieve of bytes proves that cheaply, and only the rest need a table.
     """
@@ -271,17 +344,16 @@ def _squared_norm(keys: Array, weights: Array, count: Any, sieve: Any) -> float:
     marks[: ONE << (np.uint64(64) - shift)].fill(0)
     for i in range(ZERO, count):
         marks[keys[i] >> shift] = 2 * marks[keys[i] >> shift] + 1
-    norm, n_suspects = 0.0, ZERO
+    products, n_suspects = 0.0, ZERO
     for i in range(ZERO, count):
         suspects[n_suspects] = i
         n_suspects += np.uint64(marks[keys[i] >> shift] != 1)
-        norm += weights[i] * weights[i]
     table = table[: 8 * np.int64(n_suspects)]
     table.fill(0)
     values = table.view(np.float64)
     for j in range(ZERO, n_suspects):
         key, weight = keys[suspects[j]], weights[suspects[j]]
         place = find(table, key, home(key * OWN, np.uint64(len(table))))
-        norm += 2 * weight * values[place + ONE]
+        products += weight * values[place + ONE]
         table[place], values[place + ONE] = key, values[place + ONE] + weight
-    return norm
+    return 2 * products
