@@ -114,5 +114,5 @@ add: Callable[..., Any] = intrinsic(_add)
 nonzero: Callable[..., Any] = intrinsic(_nonzero)
 # ``spread(value, bits)`` has the value in the selected lanes, and 0 in the others.
 spread: Callable[..., Any] = intrinsic(_spread)
-# ``pack(array, index, lanes, bits)`` stores the selected lanes side by side, and rubbish after them.
+# ``pack(array, index, lanes, bits)`` stores the selected lanes side by side, then rubbish.
 pack: Callable[..., None] = intrinsic(_pack)

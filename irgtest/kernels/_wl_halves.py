@@ -28,9 +28,8 @@ from irgtest.kernels._wl_table import (
     TWO,
     ZERO,
     Base,
-    find,
+    cross_terms,
     group_label,
-    home,
     new_base,
     refine,
 )
@@ -44,8 +43,8 @@ _kept, _MOST_KEPT_TERMS = threading.local(), 2**21
 Halves = tuple[Array, Array, Array]
 # By level: the Stein vector's terms, as keys and weights, and how many there are.
 Terms = tuple[Array, Array, Array]
-# A flip's ends, its halves, its weight and its sign.
-Flip = tuple[Any, Any, Any, Any, float, Any]
+# A flip's two halves and its weight.
+Flip = tuple[Any, Any, float]
 
 
 def most_halves(n: int, n_groups: int, n_flips: int) -> int:
@@ -81,13 +80,13 @@ def _allocate(n: int, n_groups: int, n_flips: int, h: int) -> tuple[Any, ...]:
     index = number, np.empty((n_flips, 2), np.uint32), origins
     scratch = np.zeros((2, n_words), np.uint64), _aligned((2, width), np.uint64)
     balls = np.empty((max(h, 2), n, n_words), np.uint64)
-    sieve = np.empty(8 * room, np.uint8), np.empty(room, np.uint32), np.empty(8 * room, np.uint64)
-    return new_base(width, h), terms, halves, index, balls, scratch, sieve
+    slots = np.empty(4 * room, np.uint32), np.empty(room, np.uint32)
+    return new_base(width, h), terms, halves, index, balls, scratch, slots
 
 
 @jit
 def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
-    base, terms, halves, index, balls, scratch, sieve = work
+    base, terms, halves, index, balls, scratch, slots = work
     new_keys, weights, filled = terms
     for i in range(len(norms)):
         indptr, indices = batch[0][i], batch[1]
@@ -99,13 +98,14 @@ def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
             _follow_half(half, origins[half], new_keys[1, half], base, halves, balls)
             base[2][1, origins[half]] += weights[1, half]
         _list_joint(own, base, terms, halves, index[1], balls, scratch, norms[i])
-        for level in range(ONE, np.uint64(norms.shape[1])):
-            count = n_halves if level == ONE else _list_alone(level, n_halves, base, terms, halves)
+        # Level 1 comes last, as its weights are the halves' totals until they are overwritten.
+        for level in range(norms.shape[1] - 1, 0, -1):
+            count = n_halves if level == 1 else _list_alone(level, n_halves, base, terms, halves)
             count = _list_losses(level, count, base, terms)
-            norm = norms[i, level] + _cross_terms(new_keys[level], weights[level], count, sieve)
+            norm = norms[i, level]
             for weight in weights[level, filled[level] : count]:
                 norm += weight * weight
-            norms[i, level] = norm
+            norms[i, level] = norm + cross_terms(new_keys[level], weights[level], count, slots)
 
 
 @step
@@ -140,10 +140,11 @@ def _pass_on(change: Any, x: Any, balls: Array, row: Array) -> None:
     width = np.uint64(len(row))
     for word in range(ZERO, np.uint64(balls.shape[2])):
         bits, y, left = balls[1, x, word], word << _SIX, _within(width, word << _SIX)
+        own = balls[0, x, word]
         while left:
-            store(row, (y,), add(load(row, (y,)), spread(change, bits)))
-            bits, y, left = bits >> _EIGHT, y + _EIGHT, left >> _EIGHT
-    row[x] += (OWN - ONE) * change
+            gain = add(spread(change, bits), spread((OWN - ONE) * change, own))
+            store(row, (y,), add(load(row, (y,)), gain))
+            bits, own, y, left = bits >> _EIGHT, own >> _EIGHT, y + _EIGHT, left >> _EIGHT
 
 
 @step
@@ -217,13 +218,14 @@ def _list_joint(
         if weight == 0:
             continue
         a, b, sign = halves_of_flip[s, 0], halves_of_flip[s, 1], ONE if signed[s] > 0 else ~ZERO
-        flip = u, v, a, b, weight, sign
-        extra[0, u] = sign * (labels[1, v] + changes[b, 1, v])
-        extra[0, v] = sign * (labels[1, u] + changes[a, 1, u])
+        flip = a, b, weight
+        label_u, label_v = labels[1, u] + changes[a, 1, u], labels[1, v] + changes[b, 1, v]
         _include(sets, 0, u)
         _include(sets, 0, v)
         for level in range(TWO, h + ONE):
             at = filled[level]
+            extra[level & ONE, u] += sign * label_v
+            extra[level & ONE, v] += sign * label_u
             for word in range(ZERO, n_words):
                 members = balls[level - ONE, u, word] & balls[level - ONE, v, word]
                 members, sets[level & ONE, word] = members | sets[level & ONE, word], 0
@@ -233,7 +235,8 @@ def _list_joint(
                     continue
                 while members:
                     x, members = first + lowest_bit(members), members & (members - ONE)
-                    _list_and_pass_on(flip, level, x, at, base, terms, halves, balls, scratch)
+                    new = _list_and_pass_on(flip, level, x, at, base, terms, halves, balls, scratch)
+                    label_u, label_v = new if x == u else label_u, new if x == v else label_v
                     at += ONE
             squares[level] += weight * weight * np.int64(at - filled[level])
             filled[level] = at
@@ -250,9 +253,9 @@ def _list_and_pass_on(
     halves: Halves,
     balls: Array,
     scratch: tuple[Array, Array],
-) -> None:
-    """List one joint vertex, and make its neighbours joint at the next level."""
-    (u, v, a, b, weight, sign), (labels, keys, _), (sets, extra) = flip, base, scratch
+) -> Any:
+    """List one joint vertex, and make its neighbours joint at the next level. Return its label."""
+    (a, b, weight), (labels, keys, _), (sets, extra) = flip, base, scratch
     (shifts, changes, joint), now, later = halves, level & ONE, ~level & ONE
     key = keys[level, x] + shifts[a, level, x] + shifts[b, level, x] + extra[now, x]
     terms[0][level, at], terms[1][level, at], extra[now, x] = key, weight, 0
@@ -263,8 +266,7 @@ def _list_and_pass_on(
     _pass_on(beyond, x, balls, extra[later])
     for word in range(ZERO, np.uint64(sets.shape[1])):
         sets[later, word] |= balls[1, x, word]
-    extra[later, u] += sign * label * np.uint64(x == v)
-    extra[later, v] += sign * label * np.uint64(x == u)
+    return label
 
 
 @step
@@ -280,7 +282,7 @@ def _list_last(
     extra: Array,
 ) -> Any:
     """List one word's joint vertices at the last level, where most are, eight at a time."""
-    (_, _, a, b, weight, _), keys, (shifts, _, joint) = flip, base[1], halves
+    (a, b, weight), keys, (shifts, _, joint) = flip, base[1], halves
     x, left = first, _within(np.uint64(extra.shape[1]), first)
     while left:
         halved = add(load(shifts, (a, level, x)), load(shifts, (b, level, x)))
@@ -331,29 +333,3 @@ def _list_losses(level: Any, at: Any, base: Base, terms: Terms) -> Any:
         terms[0][level, at], terms[1][level, at] = keys[level, x], -lost[level, x]
         at += ONE
     return at
-
-
-@jit
-def _cross_terms(keys: Array, weights: Array, count: Any, sieve: Any) -> float:
-    """Return twice the sum, over each two terms with equal keys, of their weights' product.
-
-    Most keys occur once. A sieve of bytes proves that cheaply, and only the rest need a table.
-    """
-    marks, suspects, table = sieve
-    shift = np.uint64(61 - int(np.log2(count)))
-    marks[: ONE << (np.uint64(64) - shift)].fill(0)
-    for i in range(ZERO, count):
-        marks[keys[i] >> shift] = 2 * marks[keys[i] >> shift] + 1
-    products, n_suspects = 0.0, ZERO
-    for i in range(ZERO, count):
-        suspects[n_suspects] = i
-        n_suspects += np.uint64(marks[keys[i] >> shift] != 1)
-    table = table[: 8 * np.int64(n_suspects)]
-    table.fill(0)
-    values = table.view(np.float64)
-    for j in range(ZERO, n_suspects):
-        key, weight = keys[suspects[j]], weights[suspects[j]]
-        place = find(table, key, home(key * OWN, np.uint64(len(table))))
-        products += weight * values[place + ONE]
-        table[place], values[place + ONE] = key, values[place + ONE] + weight
-    return 2 * products
