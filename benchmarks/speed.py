@@ -69,7 +69,7 @@ def against_grakel():
             model = IRGModel().fit(graph, groups)
             assert np.isclose(gram_route(model, graph), GKSSTest().fit(model).statistic(graph))
             theirs, ours = best_of_turns(
-                [partial(f, model, graph) for f in (gram_route, whole_test)], 3
+                [partial(f, model, graph) for f in (gram_route, whole_test)], 5
             )
             ours /= N_GRAPHS
             per_label = f"{1e9 * ours / changed_labels(model):.1f}"

@@ -18,7 +18,7 @@ _INT8, _INT32 = ir.IntType(8), ir.IntType(32)
 class _Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
-        super().__init__(f"Lanes({dtype})")
+        super().__init__(f"Lanes({dtype})")  # type: ignore[no-untyped-call, unused-ignore]
 
 
 class _LanesModel(models.PrimitiveModel):

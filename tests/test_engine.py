@@ -1,4 +1,5 @@
 import _thread
+import json
 import os
 import queue
 import shutil
@@ -136,3 +137,12 @@ def test_compiled_code_runs_where_no_cache_can_be_written(tmp_path):
     )
     assert done.stdout.split() == [str(package / "__init__.py"), "8.0"], done.stderr
     assert WLKernel(1)([[0, 1], [1, 0]])[0, 0] == 8
+
+
+def test_a_processor_with_no_wide_instructions_gives_the_same_statistic(tmp_path):
+    environment = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-m", "irgtest", "karate", "--test", "gkss", "--json", "--seed", "0"]
+    done = subprocess.run(command, env=environment, capture_output=True, check=True)
+    expected = GKSSTest(random_state=0).fit(load_karate()).test(load_karate())
+    found = json.loads(done.stdout)["null_distribution"]
+    assert found == pytest.approx(expected.null_distribution, rel=1e-12)

@@ -43,6 +43,8 @@ _kept, _MOST_KEPT_TERMS = threading.local(), 2**21
 Halves = tuple[Array, Array, Array]
 # By level: the Stein vector's terms, as keys and weights, and how many there are.
 Terms = tuple[Array, Array, Array]
+# By radius and vertex, the set of vertices within that distance; and the words in a set.
+Balls = tuple[Array, Any]
 # A flip's two halves and its weight.
 Flip = tuple[Any, Any, float]
 
@@ -57,7 +59,7 @@ def batch_norms(batch: GraphBatch, groups: Groups, flips: Flips, h: int) -> Arra
     sizes, norms = (batch.n, groups.count, flips.u.shape[1], h), np.zeros((batch.size, h + 1))
     kept_for, work = getattr(_kept, "work", (None, None))
     work = work if kept_for == sizes else _allocate(*sizes)
-    _run(tuple(batch), groups.codes, tuple(flips), work, norms)
+    _run(tuple(batch), groups.codes, tuple(flips), work, norms, batch.n > 64 or None)
     if flips.u.shape[1] * batch.n * h <= _MOST_KEPT_TERMS:
         _kept.work = sizes, work
     return norms
@@ -65,7 +67,7 @@ def batch_norms(batch: GraphBatch, groups: Groups, flips: Flips, h: int) -> Arra
 
 def _aligned(shape: tuple[int, ...], dtype: type) -> Array:
     """Return zeros that start on a cache line."""
-    spare = np.zeros(math.prod(shape) + LANES, dtype)
+    spare: Array = np.zeros(math.prod(shape) + LANES, dtype)
     return spare[-spare.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
 
 
@@ -85,9 +87,11 @@ def _allocate(n: int, n_groups: int, n_flips: int, h: int) -> tuple[Any, ...]:
 
 
 @jit
-def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
+def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array, wide: Any) -> None:
+    """``wide`` is None for up to 64 vertices, which compiles a faster version for one word."""
     base, terms, halves, index, balls, scratch, slots = work
     new_keys, weights, filled = terms
+    reach = balls, ONE if wide is None else np.uint64(balls.shape[2])
     for i in range(len(norms)):
         indptr, indices = batch[0][i], batch[1]
         own = flips[0][i], flips[1][i], flips[2][i]
@@ -95,9 +99,9 @@ def _run(batch: Any, codes: Array, flips: Any, work: Any, norms: Array) -> None:
         _find_balls(indptr, indices, balls)
         n_halves, origins = _list_halves(codes, own, base, terms, index), index[2]
         for half in range(ZERO, n_halves):
-            _follow_half(half, origins[half], new_keys[1, half], base, halves, balls)
+            _follow_half(half, origins[half], new_keys[1, half], base, halves, reach)
             base[2][1, origins[half]] += weights[1, half]
-        _list_joint(own, base, terms, halves, index[1], balls, scratch, norms[i])
+        _list_joint(own, base, terms, halves, index[1], reach, scratch, norms[i])
         # Level 1 comes last, as its weights are the halves' totals until they are overwritten.
         for level in range(norms.shape[1] - 1, 0, -1):
             count = n_halves if level == 1 else _list_alone(level, n_halves, base, terms, halves)
@@ -135,10 +139,10 @@ def _within(width: Any, first: Any) -> Any:
 
 
 @step
-def _pass_on(change: Any, x: Any, balls: Array, row: Array) -> None:
+def _pass_on(change: Any, x: Any, reach: Balls, row: Array) -> None:
     """Add what a change of one label does to the keys of the next level."""
-    width = np.uint64(len(row))
-    for word in range(ZERO, np.uint64(balls.shape[2])):
+    (balls, n_words), width = reach, np.uint64(len(row))
+    for word in range(ZERO, n_words):
         bits, y, left = balls[1, x, word], word << _SIX, _within(width, word << _SIX)
         own = balls[0, x, word]
         while left:
@@ -174,9 +178,9 @@ def _list_halves(codes: Array, flips: Any, base: Base, terms: Terms, index: Any)
 
 
 @step
-def _follow_half(half: Any, u: Any, key: Any, base: Base, halves: Halves, balls: Array) -> None:
+def _follow_half(half: Any, u: Any, key: Any, base: Base, halves: Halves, reach: Balls) -> None:
     """Spread the change that gives ``u`` this key at level 1."""
-    (labels, keys, _), (shifts, changes, joint) = base, halves
+    (labels, keys, _), (shifts, changes, joint), (balls, n_words) = base, halves, reach
     for level in range(2, len(keys)):
         for x in range(0, keys.shape[1], LANES):
             store(shifts, (half, level, x), spread(ZERO, ZERO))
@@ -184,23 +188,23 @@ def _follow_half(half: Any, u: Any, key: Any, base: Base, halves: Halves, balls:
             store(joint, (half, level, x), spread(0.0, ZERO))
     shifts[half, 1, u] = key - keys[1, u]
     for level in range(ONE, np.uint64(len(keys) - 1)):
-        for word in range(ZERO, np.uint64(balls.shape[2])):
+        for word in range(ZERO, n_words):
             members = balls[level - ONE, u, word]
             while members:
                 x, members = (word << _SIX) + lowest_bit(members), members & (members - ONE)
                 change = mix(keys[level, x] + shifts[half, level, x]) - labels[level, x]
                 changes[half, level, x] = change
-                _pass_on(change, x, balls, shifts[half, level + ONE])
+                _pass_on(change, x, reach, shifts[half, level + ONE])
 
 
-@jit
+@step
 def _list_joint(
     flips: Any,
     base: Base,
     terms: Terms,
     halves: Halves,
     halves_of_flip: Array,
-    balls: Array,
+    reach: Balls,
     scratch: tuple[Array, Array],
     squares: Array,
 ) -> None:
@@ -211,7 +215,7 @@ def _list_joint(
     """
     labels, filled, changes, (sets, extra) = base[0], terms[2], halves[1], scratch
     us, vs, signed = flips
-    h, n_words = np.uint64(len(labels) - 1), np.uint64(sets.shape[1])
+    h, (balls, n_words) = np.uint64(len(labels) - 1), reach
     filled.fill(0)
     for s in range(ZERO, np.uint64(len(us)) if h > ONE else ZERO):
         u, v, weight = np.uint64(us[s]), np.uint64(vs[s]), abs(signed[s])
@@ -235,7 +239,7 @@ def _list_joint(
                     continue
                 while members:
                     x, members = first + lowest_bit(members), members & (members - ONE)
-                    new = _list_and_pass_on(flip, level, x, at, base, terms, halves, balls, scratch)
+                    new = _list_and_pass_on(flip, level, x, at, base, terms, halves, reach, scratch)
                     label_u, label_v = new if x == u else label_u, new if x == v else label_v
                     at += ONE
             squares[level] += weight * weight * np.int64(at - filled[level])
@@ -251,7 +255,7 @@ def _list_and_pass_on(
     base: Base,
     terms: Terms,
     halves: Halves,
-    balls: Array,
+    reach: Balls,
     scratch: tuple[Array, Array],
 ) -> Any:
     """List one joint vertex, and make its neighbours joint at the next level. Return its label."""
@@ -263,9 +267,9 @@ def _list_and_pass_on(
     joint[b, level, x] += weight
     label = mix(key)
     beyond = label - labels[level, x] - changes[a, level, x] - changes[b, level, x]
-    _pass_on(beyond, x, balls, extra[later])
-    for word in range(ZERO, np.uint64(sets.shape[1])):
-        sets[later, word] |= balls[1, x, word]
+    _pass_on(beyond, x, reach, extra[later])
+    for word in range(ZERO, reach[1]):
+        sets[later, word] |= reach[0][1, x, word]
     return label
 
 
