@@ -25,24 +25,29 @@ class _Layout(NamedTuple):
 
 
 def _layout(table: Table, header: bool | None) -> _Layout:
+    """Find which of the first row and the first column hold names."""
     start = table.count_titles()
     top, rest = table.sample[start].cells, table.sample[start + 1 :]
     width = table.width(start + bool(rest))
     while len(top) > width and not top[-1]:
         top = top[:-1]
-    width = max(width, len(top)) if all(len(row.cells) >= len(top) for row in rest) else width
-    corner = top[0] if len(top) >= width else ""
-    labels, firsts = top[len(top) >= width :], [row.cells[0] for row in rest]
+    if all(len(row.cells) >= len(top) for row in rest):
+        width = max(width, len(top))
+    # R writes no cell in the corner, so its first row is one short.
+    corner, labels = (top[0], top[1:]) if len(top) >= width else ("", top)
+    firsts = [row.cells[0] for row in rest]
     worded_rows, worded_top = any(map(is_text, firsts)), any(map(is_text, labels))
-    matched = _distinct(firsts) and set(firsts) <= set(labels) and number(corner) is None
-    matched = matched and (worded_top or _are_numbers_of_vertices(labels, rest))
-    if header is not False and rest:
-        if (_distinct(labels) and matched) or (worded_top and (worded_rows or not corner)):
-            return _Layout(start + 1, len(labels), tuple(labels), True)
-        # A wide matrix has more rows than the sample shows.
-        counting = width > len(rest) > 3 and top[:2] in (["0", "1"], ["1", "2"])
-        if header or worded_top or (_distinct(top) and (len(rest) == width > 2 or counting)):
-            return _Layout(start + 1, len(top), tuple(top), False)
+    if header is False or not rest:
+        return _Layout(start, width - worded_rows, None, worded_rows)
+    if worded_top and (worded_rows or not corner):
+        return _Layout(start + 1, len(labels), tuple(labels), True)
+    matched = _distinct(firsts) and _distinct(labels) and set(firsts) <= set(labels)
+    if matched and number(corner) is None and (worded_top or _are_numbered(labels, rest)):
+        return _Layout(start + 1, len(labels), tuple(labels), True)
+    # Numbers can head the columns too. A wide matrix has more rows than the sample shows.
+    counting = width > len(rest) > 3 and top[:2] in (["0", "1"], ["1", "2"])
+    if header or worded_top or (_distinct(top) and (len(rest) == width > 2 or counting)):
+        return _Layout(start + 1, len(top), tuple(top), False)
     return _Layout(start, width - worded_rows, None, worded_rows)
 
 
@@ -50,7 +55,7 @@ def _distinct(cells: list[str]) -> bool:
     return len(set(cells)) == len(cells) and all(cells)
 
 
-def _are_numbers_of_vertices(labels: list[str], rest: list[Row]) -> bool:
+def _are_numbered(labels: list[str], rest: list[Row]) -> bool:
     """Tell numbered columns from the first row of a matrix whose diagonal is blank."""
     if not all(label.removeprefix("-").isdecimal() and len(label) < 20 for label in labels):
         return False
@@ -90,16 +95,19 @@ def _has_matrix_shape(table: Table, layout: _Layout) -> bool:
         return True
     binary = all(number(cell) in (0, 1, None) for cell in cells)
     hollow = not any(number(row[i]) for i, row in enumerate(rows[:n]) if i < len(row))
+    as_edges = _as_edges(table, layout)
     if len(rows) != n:
+        # A truncated matrix must be refused, not read as edges with further columns.
         damaged = len(rows) <= n + 1 and hollow and n > 3
-        return n > 2 and len(rows) > 1 and (damaged or (binary and not _as_edges(table, layout)))
-    if matched:
-        return binary or hollow
-    as_edges = _as_edges(table, layout) or (n == 2 and not layout.named_rows)
-    if (binary or hollow) != as_edges and (n > 2 or as_edges or layout.columns):
-        return not as_edges
-    if not as_edges and not 2 < n < 7:
-        return n > 2
+        return n > 2 and len(rows) > 1 and (damaged or (binary and not as_edges))
+    if n == 2:
+        if matched or not (binary or hollow):
+            return binary or hollow
+    else:
+        symmetric = rows == list(map(list, zip(*rows, strict=False)))
+        as_matrix = binary or hollow or symmetric or n > 4
+        if as_matrix != as_edges:
+            return as_matrix
     raise table.source.error(
         f"this may be a {n} x {n} matrix or {n} edges. Pass {option('format', 'matrix')} or "
         f"{option('format', 'edgelist')}.",
@@ -108,9 +116,11 @@ def _has_matrix_shape(table: Table, layout: _Layout) -> bool:
 
 
 def _as_edges(table: Table, layout: _Layout) -> bool:
-    """Tell whether the rows, read as edges, would have no loop and no repeat."""
+    """Tell whether the rows, read as edges, would have no loop, no repeat and no fraction as id."""
     skip = layout.named_rows
     pairs = [frozenset(row.cells[skip : skip + 2]) for row in table.sample[layout.start :]]
+    if any((number(cell) or 0) % 1 for pair in pairs for cell in pair):
+        return False
     return len(set(pairs)) == len(pairs) and all(len(pair - {""}) == 2 for pair in pairs)
 
 
