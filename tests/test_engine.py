@@ -13,6 +13,7 @@ from pathlib import Path
 import joblib
 import pytest
 from examples import erdos_renyi
+from llvmlite.binding import get_host_cpu_features
 
 import irgtest
 from irgtest import GKSSTest, IRGModel, OmnibusTest, SpectralTest, WLKernel
@@ -139,8 +140,12 @@ def test_compiled_code_runs_where_no_cache_can_be_written(tmp_path):
     assert WLKernel(1)([[0, 1], [1, 0]])[0, 0] == 8
 
 
-def test_a_processor_with_no_wide_instructions_gives_the_same_statistic(tmp_path):
+@pytest.mark.parametrize("features", ["", "+avx2"])
+def test_a_processor_with_narrower_instructions_gives_the_same_statistic(features, tmp_path):
+    if features and not get_host_cpu_features().get("avx2"):
+        pytest.skip("this processor has no AVX2")
     environment = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    environment["NUMBA_CPU_FEATURES"] = features
     command = [sys.executable, "-m", "irgtest", "karate", "--test", "gkss", "--json", "--seed", "0"]
     done = subprocess.run(command, env=environment, capture_output=True, check=True)
     expected = GKSSTest(random_state=0).fit(load_karate()).test(load_karate())

@@ -34,7 +34,7 @@ from irgtest.kernels._wl_table import (
     refine,
 )
 
-_SIX, _EIGHT, _SIXTY_THREE, _ALL_LANES = map(np.uint64, (6, LANES, 63, 255))
+_SIX, _SEVEN, _EIGHT, _SIXTY_THREE, _ALL_LANES = map(np.uint64, (6, 7, LANES, 63, 255))
 # Each thread keeps a small workspace from batch to batch, as fresh pages are slow.
 _kept, _MOST_KEPT_TERMS = threading.local(), 2**21
 
@@ -144,11 +144,12 @@ def _pass_on(change: Any, x: Any, reach: Balls, row: Array) -> None:
     (balls, n_words), width = reach, np.uint64(len(row))
     for word in range(ZERO, n_words):
         bits, y, left = balls[1, x, word], word << _SIX, _within(width, word << _SIX)
-        own = balls[0, x, word]
         while left:
-            gain = add(spread(change, bits), spread((OWN - ONE) * change, own))
-            store(row, (y,), add(load(row, (y,)), gain))
-            bits, own, y, left = bits >> _EIGHT, own >> _EIGHT, y + _EIGHT, left >> _EIGHT
+            store(row, (y,), add(load(row, (y,)), spread(change, bits)))
+            bits, y, left = bits >> _EIGHT, y + _EIGHT, left >> _EIGHT
+    # A store of one lane would stall the next load of all eight.
+    y = x & ~_SEVEN
+    store(row, (y,), add(load(row, (y,)), spread((OWN - ONE) * change, ONE << (x - y))))
 
 
 @step
