@@ -1,9 +1,11 @@
 """Draw graphs that share a graph's sufficient statistics."""
 
+from typing import Any
+
 import numpy as np
 
 from irgtest._hashing import below, clear_set, find_slot
-from irgtest._jit import jit, step
+from irgtest._jit import jit, prefetch, step
 from irgtest._typing import Array
 from irgtest.graphs._graph import Graph, GraphBatch
 from irgtest.graphs._groups import Groups
@@ -12,6 +14,11 @@ from irgtest.models._families import block_edge_counts
 
 STEPS_PER_EDGE = 10
 _LEAST_STEPS = 500
+_PROPOSALS_AT_ONCE = 32
+_HALF_EDGES_IN_CACHE = 2**16
+
+# The CSR offsets; each half-edge's owner and group; the half-edges by group, and where each starts.
+Layout = tuple[Array, Array, Array, Array, Array]
 
 
 def _equal_sized_batch(n: int, edges: Array) -> GraphBatch:
@@ -86,10 +93,12 @@ class SwapSampler:
         twins = np.empty_like(self._hub)
         edges = np.empty((len(seeds), len(twins) // 2, 2), np.int32)
         layout = self._indptr, self._owner, self._group, self._by_group, self._starts
-        n_swaps = _run_chains(
-            layout, self._hub, self._n_steps, seeds.copy(), twins, np.empty_like(twins), edges
+        work = twins, np.empty_like(twins), np.empty((_PROPOSALS_AT_ONCE, 2), np.uint32)
+        return (
+            twins,
+            edges,
+            _run_chains(layout, self._hub, self._n_steps, seeds.copy(), work, edges),
         )
-        return twins, edges, n_swaps
 
     def draw(self, seeds: Array) -> GraphBatch:
         return _equal_sized_batch(len(self._indptr) - 1, self._run(seeds)[1])
@@ -105,40 +114,71 @@ def _joined(indptr: Array, neighbours: Array, u: int, v: int) -> bool:
     return found
 
 
+@step
+def _propose(layout: Layout, state: Array, proposals: Array) -> None:
+    """Draw pairs of half-edges of one group. They do not depend on where the chain is."""
+    _, _, group, by_group, starts = layout
+    for k in range(len(proposals)):
+        ba = np.uint32(below(state, len(group)))
+        first, stop = starts[group[ba]], starts[group[ba] + 1]
+        proposals[k, 0], proposals[k, 1] = ba, by_group[first + below(state, stop - first)]
+
+
+@step
+def _warm(layout: Layout, twins: Array, neighbours: Array, proposals: Array) -> None:
+    """Load what the proposals will read, so that their cache misses overlap."""
+    indptr, owner = layout[:2]
+    for k in range(len(proposals)):
+        for half_edge in proposals[k, 0], proposals[k, 1]:
+            prefetch(twins, half_edge)
+            prefetch(neighbours, half_edge)
+            prefetch(owner, half_edge)
+    for k in range(len(proposals)):
+        for half_edge in proposals[k, 0], proposals[k, 1]:
+            prefetch(twins, twins[half_edge])
+            prefetch(neighbours, twins[half_edge])
+            prefetch(indptr, neighbours[half_edge])
+            prefetch(indptr, owner[half_edge])
+
+
+@step
+def _swap(layout: Layout, twins: Array, neighbours: Array, ba: Any, dc: Any) -> bool:
+    """Make ``(a, b), (c, d)`` into ``(a, d), (c, b)`` if the graph stays simple."""
+    indptr, owner = layout[:2]
+    a, b, c, d = neighbours[ba], owner[ba], neighbours[dc], owner[dc]
+    if a == d or c == b or _joined(indptr, neighbours, a, d) or _joined(indptr, neighbours, c, b):
+        return False
+    ab, cd = twins[ba], twins[dc]
+    neighbours[ab], neighbours[dc], neighbours[cd], neighbours[ba] = d, a, b, c
+    twins[ab], twins[dc], twins[cd], twins[ba] = dc, ab, ba, cd
+    return True
+
+
 @jit
 def _run_chains(
-    layout: tuple[Array, Array, Array, Array, Array],
+    layout: Layout,
     start: Array,
     n_steps: int,
     states: Array,
-    twins: Array,
-    neighbours: Array,
+    work: tuple[Array, Array, Array],
     edges: Array,
 ) -> int:
-    """Propose ``(a, b), (c, d) -> (a, d), (c, b)`` with ``b`` and ``d`` in one group.
+    """Run a chain for each state, and return the number of swaps.
 
     Each group owns a fixed set of half-edges, so the proposal is symmetric; a refusal
     counts as a step. The uniform distribution is therefore stationary.
     """
-    indptr, owner, group, by_group, starts = layout
-    n_swaps = 0
+    owner, (twins, neighbours, room), n_swaps = layout[1], work, 0
     for i in range(len(states)):
-        state = states[i:]
         for j in range(len(start)):
             twins[j], neighbours[j] = start[j], owner[start[j]]
-        for _ in range(n_steps):
-            ba = below(state, len(twins))
-            first, stop = starts[group[ba]], starts[group[ba] + 1]
-            dc = by_group[first + below(state, stop - first)]
-            a, b, c, d = neighbours[ba], owner[ba], neighbours[dc], owner[dc]
-            if a == d or c == b:
-                continue
-            if _joined(indptr, neighbours, a, d) or _joined(indptr, neighbours, c, b):
-                continue
-            ab, cd = twins[ba], twins[dc]
-            neighbours[ab], neighbours[dc], neighbours[cd], neighbours[ba] = d, a, b, c
-            twins[ab], twins[dc], twins[cd], twins[ba] = dc, ab, ba, cd
-            n_swaps += 1
+        for done in range(0, n_steps, len(room)):
+            proposals = room[: n_steps - done]
+            _propose(layout, states[i:], proposals)
+            if len(twins) > _HALF_EDGES_IN_CACHE:
+                _warm(layout, twins, neighbours, proposals)
+            for k in range(len(proposals)):
+                n_swaps += _swap(layout, twins, neighbours, proposals[k, 0], proposals[k, 1])
         count = 0
         for j in range(len(twins)):
             if owner[j] < neighbours[j]:
