@@ -70,8 +70,9 @@ def by_gain(title: str, null: IRGModel, r: int) -> Panel:
     )
 
 
-def by_size(title: str, null: IRGModel, tests: dict[str, Any]) -> Panel:
-    sizes = [size for size in range(3, 12) if math.comb(size, 2) < 0.55 * null.p_.sum()]
+def by_size(title: str, null: IRGModel, tests: dict[str, Any], most: int = 11) -> Panel:
+    """Stop at the largest clique for which the null often has the edges."""
+    sizes = [size for size in range(3, most + 1) if math.comb(size, 2) < 0.55 * null.p_.sum()]
     return Panel(title, "K", sizes, lambda size: partial(clique, null, size), tests)
 
 
@@ -108,8 +109,8 @@ def figures() -> dict[str, list[Panel]]:
                 by_size(f"ER(50, {p}), h = 2", null, rivals(null, 2) | resampled(null, 2))
                 for p, null in ((p, erdos_renyi(50, p)) for p in (0.03, 0.06, 0.1))
             ),
-            by_size("Groups (8, 22), h = 3", UNBALANCED, rivals(UNBALANCED, 3)),
-            by_size("Groups (15, 15), h = 3", BALANCED, rivals(BALANCED, 3)),
+            by_size("Groups (8, 22), h = 3", UNBALANCED, rivals(UNBALANCED, 3), 10),
+            by_size("Groups (15, 15), h = 3", BALANCED, rivals(BALANCED, 3), 8),
         ],
         "kernels": [
             by_hubs("Hubs, groups (8, 22)", UNBALANCED, 3, by_kernel(UNBALANCED, [3])),

@@ -115,8 +115,10 @@ def five_graphlets():
         works = (
             lambda f=f, g=graphs: list(map(f, g)) for f in (count_motifs_of_flips, test.statistic)
         )
-        theirs, ours = best_of_turns(list(works), 2)
-        yield f"ER(30, {p})", f"{theirs / ours:,.0f}"
+        whole = partial(whole_test, model, graphs[0], test.kernel)
+        theirs, alone, in_test = best_of_turns([*works, whole], 3)
+        per_graph = theirs / len(graphs) / (in_test / N_GRAPHS)
+        yield f"ER(30, {p})", f"{per_graph:,.0f}", f"{theirs / alone:,.0f}"
 
 
 def overhead():
@@ -153,6 +155,7 @@ if __name__ == "__main__":
         header = ["Network", "Groups", "GraKeL, s", "Ours, ms", "Ratio", "ns a changed label"]
         table("WL, h = 3, one thread", header, against_grakel())
         table("Kernels against WL", ["Kernel", "Statistic", "Whole test"], kernel_costs())
-        table("5-graphlets", ["Graphs", "igraph / ours"], five_graphlets())
+        header = ["Graphs", "In a whole test", "One call of statistic"]
+        table("5-graphlets: igraph's time over ours", header, five_graphlets())
         table("Engine", ["Model", "Microseconds a graph", "Outside the statistic"], overhead())
         table("Two cores", ["One, s", "Two, s", "Ratio"], two_cores())
