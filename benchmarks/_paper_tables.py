@@ -20,7 +20,7 @@ from irgtest import (
     louvain_groups,
 )
 from irgtest.datasets import fetch_dolphins, fetch_lazega, load_florentine, load_karate
-from irgtest.power import estimate_power
+from irgtest.power import estimate_power, power_scorer
 from irgtest.theory import discrepancy_bound
 
 papers_test = partial(GKSSTest, n_simulations=200, calibration="fixed", progress=False)
@@ -108,6 +108,27 @@ def rejection_rates(repeats: int) -> None:
             runs = (joblib.delayed(_one_run)(name, null_is_true, seed) for seed in range(repeats))
             rows.append((name, *beside(np.mean(joblib.Parallel(-1)(runs), axis=0), theirs)))
         table(f"Rejection rates for the {str(null_is_true).lower()} null", header, rows)
+
+
+def dcsbm_readings(repeats: int) -> None:
+    """Try other readings of the one setting where the paper's WL test has more power than ours."""
+
+    def rows():
+        for which, sizes in itertools.product((1, 2), (DCSBM_SIZES, [7, 20], [20, 7])):
+            rng = np.random.default_rng(0)
+            null = IRGModel.from_blocks(sizes, DCSBM_RATES[which] / 4)
+            test = papers_test(n_simulations=4999, random_state=0).fit(null)
+            truths = (paper_dcsbm(which, rng, sizes) for _ in range(repeats // 2))
+            rates = np.array([power_scorer(test, t.sample(50, random_state=rng)) for t in truths])
+            yield f"DCSBM {which}", sizes, rates.mean(), np.mean(rates >= 0.42)
+
+    header = [
+        "Setting",
+        "Group sizes",
+        "Power",
+        "Draws of the weights with a power of 0.42 or more",
+    ]
+    table("WL against the false null, 50 graphs for each draw of the weights", header, rows())
 
 
 def attachment_rates(repeats: int) -> None:

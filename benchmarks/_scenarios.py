@@ -34,8 +34,8 @@ def from_matrix(adjacency: np.ndarray) -> igraph.Graph:
     return igraph.Graph(len(adjacency), np.argwhere(np.triu(adjacency, 1)).tolist())
 
 
-def paper_dcsbm(which: int, rng: np.random.Generator) -> IRGModel:
-    groups, weights = np.repeat([0, 1], DCSBM_SIZES), rng.random(sum(DCSBM_SIZES))
+def paper_dcsbm(which: int, rng: np.random.Generator, sizes=DCSBM_SIZES) -> IRGModel:
+    groups, weights = np.repeat([0, 1], sizes), rng.random(sum(sizes))
     p = np.outer(weights, weights) * DCSBM_RATES[which][np.ix_(groups, groups)]
     return IRGModel.from_probabilities(p, groups)
 

@@ -15,6 +15,7 @@ if __name__ == "__main__":
     arguments, start = parser.parse_args(), time.perf_counter()
     arguments.output.mkdir(parents=True, exist_ok=True)
     _paper_tables.rejection_rates(arguments.repeats)
+    _paper_tables.dcsbm_readings(arguments.repeats)
     _paper_tables.attachment_rates(arguments.repeats)
     _paper_curves.draw_all(arguments.repeats, arguments.output)
     _paper_tables.real_networks()
