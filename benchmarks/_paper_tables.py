@@ -77,7 +77,7 @@ MINUTES = {0.05: (0.03, 0.21, 1.16, 8.98), 0.25: (0.13, 1.32, 17.55, 73.98), Non
 
 def beside(ours, theirs, digits: int = 2) -> list[str]:
     return [
-        f"{a:.{digits}f}" + ("" if b is None else f" ({b:.{digits}f})")
+        f"{a:.{digits}f}".replace("0.000", "<0.001") + ("" if b is None else f" ({b:.{digits}f})")
         for a, b in zip(ours, theirs, strict=True)
     ]
 
