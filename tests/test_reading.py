@@ -318,7 +318,7 @@ LAUGHS = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 10}">' for i in range(1, 12))
         ("source,target\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "binary"),
         (b"PK\x03\x04rest", "binary"),
-        (gzip.compress(b"a b\n" * 99)[:-9], "truncated"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "truncated"),
         ("a,b\n".encode("utf-16")[:-1], "truncated"),
         ("a,b\nb,c\nc", "line 3.*truncated"),
         ("a,b,1\nb,c,1\nc,d", "line 3.*truncated"),
