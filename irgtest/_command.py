@@ -93,11 +93,14 @@ def run(arguments: Namespace) -> None:
     result = test.test(graph)
     if arguments.json:
         facts = {"n_vertices": graph.n, "n_edges": graph.n_edges, "seed": seed}
-        print(json.dumps(result.to_dict() | facts, allow_nan=False), flush=True)
+        report = json.dumps(result.to_dict() | facts, allow_nan=False)
     else:
-        print(f"\n{result}\n\nRepeat this run with --seed {seed}.", flush=True)
-    if arguments.plot:
-        _save_plot(result, Path(arguments.plot))
+        report = f"\n{result}\n\nRepeat this run with --seed {seed}."
+    try:
+        print(report, flush=True)
+    finally:  # a closed pipe, as after `head`, must not cost the plot
+        if arguments.plot:
+            _save_plot(result, Path(arguments.plot))
 
 
 def _check_combination(arguments: Namespace) -> None:
