@@ -85,6 +85,14 @@ def test_pvalue_is_never_zero_and_is_one_when_all_tie():
     assert GKSSTest().fit(one_edge).test(one_edge).pvalue == 1
 
 
+@pytest.mark.parametrize(("kernel", "is_blind"), [(GaussianKernel(), True), (WLKernel(), False)])
+def test_a_statistic_that_the_calibration_holds_constant_says_so(kernel, is_blind):
+    result = (
+        GKSSTest(kernel, n_simulations=99, random_state=0).fit(load_karate()).test(load_karate())
+    )
+    assert any("says nothing" in note for note in result.notes) == is_blind
+
+
 @pytest.mark.parametrize("kind", [GKSSTest, OmnibusTest, SpectralTest])
 @pytest.mark.parametrize("family", ["er", "sbm", "dcsbm", "chung_lu"])
 @pytest.mark.parametrize("calibration", ["auto", "fixed"])

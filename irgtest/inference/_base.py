@@ -20,7 +20,7 @@ from irgtest.inference._explain import VERTEX_COUNTS, Explanation, explain
 from irgtest.inference._forecast import Forecast
 from irgtest.inference._null import CALIBRATIONS, Case, Null
 from irgtest.inference._pairs import PairPlan
-from irgtest.inference._pvalues import critical_values, rank_pvalues
+from irgtest.inference._pvalues import all_tie, critical_values, rank_pvalues
 from irgtest.inference._result import TestResult
 from irgtest.kernels._base import Kernel
 from irgtest.kernels._flips import Workload
@@ -30,6 +30,10 @@ from irgtest.models._irg_model import IRGModel
 _HARDLY_MOVES = (
     "The swap chain hardly moves: few other graphs, if any, have these degrees and edge counts. "
     "The p-value is valid, but the test has little or no power."
+)
+_ALL_TIE = (
+    "The statistic is the same for the graph and every null graph, so this p-value says nothing "
+    "about the fit. Another statistic may."
 )
 
 
@@ -298,6 +302,7 @@ class ModelTest(GraphEstimator):
             case,
             float(rank_pvalues(values, two_sided)[0]),
             least=(1 + two_sided) / len(values),
+            notes=[_ALL_TIE] if all_tie(values) else [],
             statistic=float(values[0]),
             critical_values=critical_values(values[1:], self._alpha(), two_sided),
             null_distribution=values[1:],

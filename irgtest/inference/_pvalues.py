@@ -24,6 +24,11 @@ def tail_counts(values: Array) -> tuple[Array, Array]:
     return at_most, len(values) - at_most + sizes[ties]
 
 
+def all_tie(values: Array) -> bool:
+    """Tell whether a statistic is constant over the graphs."""
+    return bool(tail_counts(values)[0].min() == len(values))
+
+
 def rank_pvalues(values: Array, two_sided: bool) -> Array:
     """Return the p-value that each graph would have among the others."""
     at_most, at_least = tail_counts(values)
