@@ -1,6 +1,5 @@
 """The paper's power curves. As there, a fixed null's one set of 200 graphs serves every repeat."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -70,10 +69,9 @@ def by_gain(title: str, null: IRGModel, r: int) -> Panel:
     )
 
 
-def by_size(title: str, null: IRGModel, tests: dict[str, Any], most: int = 11) -> Panel:
-    """Stop at the largest clique for which the null often has the edges."""
-    sizes = [size for size in range(3, most + 1) if math.comb(size, 2) < 0.55 * null.p_.sum()]
-    return Panel(title, "K", sizes, lambda size: partial(clique, null, size), tests)
+def by_size(title: str, null: IRGModel, tests: dict[str, Any], most: int) -> Panel:
+    """Plant cliques of up to ``most`` vertices, for which the null must often have the edges."""
+    return Panel(title, "K", range(3, most + 1), lambda size: partial(clique, null, size), tests)
 
 
 def block_panel(sizes: list[int], within: float, between: Sequence[float]) -> Panel:
@@ -104,17 +102,18 @@ def figures() -> dict[str, list[Panel]]:
             by_gain("Groups (15, 15)", BALANCED, 3),
         ],
         "cliques": [
-            by_size("ER(30, 0.06), h = 3", sparse, rivals(sparse, 3) | resampled(sparse, 3)),
+            by_size("ER(30, 0.06), h = 3", sparse, rivals(sparse, 3) | resampled(sparse, 3), 8),
             *(
-                by_size(f"ER(50, {p}), h = 2", null, rivals(null, 2) | resampled(null, 2))
-                for p, null in ((p, erdos_renyi(50, p)) for p in (0.03, 0.06, 0.1))
+                by_size(f"ER(50, {p}), h = 2", null, rivals(null, 2) | resampled(null, 2), most)
+                for p, most in ((0.03, 9), (0.06, 11), (0.1, 11))
+                for null in [erdos_renyi(50, p)]
             ),
             by_size("Groups (8, 22), h = 3", UNBALANCED, rivals(UNBALANCED, 3), 10),
             by_size("Groups (15, 15), h = 3", BALANCED, rivals(BALANCED, 3), 8),
         ],
         "kernels": [
             by_hubs("Hubs, groups (8, 22)", UNBALANCED, 3, by_kernel(UNBALANCED, [3])),
-            by_size("Cliques in ER(30, 0.06)", sparse, by_kernel(sparse, [3, 5])),
+            by_size("Cliques in ER(30, 0.06)", sparse, by_kernel(sparse, [3, 5]), 8),
         ],
     }
 
