@@ -1,42 +1,12 @@
-"""Checks of arguments, and the wording that messages share."""
+"""Checks of arguments, and the small words that messages share."""
 
-import contextlib
-import contextvars
 import itertools
 import numbers
 import sys
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from types import FrameType
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-
-_FRAMEWORKS = ("irgtest", "sklearn", "joblib", "contextlib", "functools")
-_COLLECTED: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("said", default=None)
-
-
-@contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """List this thread's warnings in place of giving them, which Python's filters cannot do."""
-    collected: list[str] = []
-    token = _COLLECTED.set(collected)
-    try:
-        yield collected
-    finally:
-        _COLLECTED.reset(token)
-
-
-def warn(message: str) -> None:
-    """Warn at the line of the user's code that led here, unless warnings are being collected."""
-    if (collected := _COLLECTED.get()) is not None:
-        collected.append(message)
-        return
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _FRAMEWORKS:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
 
 
 def check_integer(name: str, value: Any, low: int, high: int | None = None) -> int:

@@ -39,7 +39,7 @@ def machine_memory() -> int:
 
         address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
         if address_space != resource.RLIM_INFINITY:
-            limits.append(address_space)
+            limits.append(max(0, address_space - psutil.Process().memory_info().vms))
     return min(limits)
 
 
@@ -55,3 +55,18 @@ def require_memory(n_bytes: float, what: str, cure: str) -> None:
             f"{what} needs about {n_bytes / 2**30:,.1f} GiB of memory, and this machine has "
             f"{machine_memory() / 2**30:,.1f} GiB to give. {cure}"
         )
+
+
+class _OutOfMemoryError(ValueError, MemoryError):
+    """It is what a forecast would have raised, and what NumPy did."""
+
+
+@contextlib.contextmanager
+def memory_explained(what: str, cure: str) -> Iterator[None]:
+    """Turn a need that no forecast has foreseen into the same sort of error."""
+    try:
+        yield
+    except MemoryError as error:
+        raise _OutOfMemoryError(
+            f"{what} needs more memory than there is ({error}). {cure}"
+        ) from None

@@ -13,8 +13,8 @@ import numpy as np
 from irgtest._support.checks import check_integer
 from irgtest._support.typing import Array, RandomState
 
-# igraph has one generator for the whole process.
-_IGRAPH_GENERATOR = threading.Lock()
+# igraph, Python and NumPy each have one generator for the whole process.
+_GLOBAL_GENERATORS = threading.RLock()
 
 
 def root_seed(random_state: RandomState) -> int:
@@ -50,9 +50,31 @@ def generator(random_state: RandomState, purpose: str) -> np.random.Generator:
 def seeded_igraph(random_state: RandomState, purpose: str) -> Iterator[None]:
     """Give igraph a generator of its own, and afterwards its default: Python's ``random``."""
     seed = int(draw_seeds(root_seed(random_state), purpose, 1)[0])
-    with _IGRAPH_GENERATOR:
+    with _GLOBAL_GENERATORS:
         igraph.set_random_number_generator(random.Random(seed))
         try:
             yield
         finally:
             igraph.set_random_number_generator(random)
+
+
+@contextlib.contextmanager
+def seeded_globals(seed: int, purpose: str = "") -> Iterator[None]:
+    """Seed the generators that igraph and NetworkX use by default, and afterwards restore them.
+
+    So a user's function that has no generator of its own still gives one result for one seed.
+    """
+    seed ^= zlib.crc32(purpose.encode())
+    with _GLOBAL_GENERATORS:
+        states = random.getstate(), np.random.get_state()  # noqa: NPY002
+        random.seed(seed)
+        np.random.seed([seed % 2**32, seed // 2**32])  # noqa: NPY002
+        # igraph draws from Python's generator only in the threads in which it was told to. In the
+        # main one, the user may have told it otherwise.
+        if threading.current_thread() is not threading.main_thread():
+            igraph.set_random_number_generator(random)
+        try:
+            yield
+        finally:
+            random.setstate(states[0])
+            np.random.set_state(states[1])  # noqa: NPY002

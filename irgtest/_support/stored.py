@@ -1,18 +1,35 @@
 """Public objects pickle as plain, versioned data under their public names."""
 
-from typing import Self, TypeVar
+import pkgutil
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 from irgtest._support.format_1 import from_format_1
 from irgtest._support.typing import State
 
-# Format 3 only adds to format 2, so what that stored needs no migration.
-FORMAT = 3
+# Formats 3 and 4 only add to format 2.
+FORMAT = 4
 Class = TypeVar("Class", bound=type)
+
+
+class _PublicName(NamedTuple):
+    """It pickles as the class that users import by this name."""
+
+    name: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pkgutil.resolve_name, (f"irgtest:{self.name}",)
 
 
 def public(cls: Class) -> Class:
     """Make pickles name a class as users import it, so that its module is free to move."""
-    cls.__module__ = "irgtest"
+
+    def reduce(value: Any, protocol: int) -> Any:
+        # Protocol 1 has the class as a plain argument, for which something else can stand.
+        rebuild, (own_class, *arguments), *state = cast(Any, object.__reduce_ex__(value, 1))
+        named = _PublicName(cls.__name__) if own_class is cls else own_class
+        return rebuild, (named, *arguments), *state
+
+    cls.__reduce_ex__ = reduce  # type: ignore[assignment]
     return cls
 
 

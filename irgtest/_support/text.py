@@ -1,21 +1,24 @@
 """Lay out a report as plain text, HTML or JSON."""
 
 import html
+import inspect
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from irgtest._support.frames import frame_of
 from irgtest._support.stored import Stored, public
+from irgtest.exceptions import Message
 
 if TYPE_CHECKING:
     import pandas
 
 _WIDTH = 98
+Documented = TypeVar("Documented", bound=Callable[..., Any])
 
 
 @public
@@ -56,12 +59,15 @@ class Report(Stored):
         return frame_of(records, [row[0] for row in rows], header[0].lower())
 
     def __repr__(self) -> str:
+        return format(self)
+
+    def __format__(self, style: str) -> str:
         indent = max((len(label) for label, _ in self.lines), default=0) + 4
         parts = [self.title]
         for label, line in self.lines:
             first = f"  {label}".ljust(indent)
             parts += textwrap.wrap(
-                line,
+                format(Message(line), style),
                 _WIDTH,
                 break_on_hyphens=False,
                 break_long_words=False,
@@ -116,4 +122,18 @@ def plain(value: Any) -> Any:
         return [plain(each) for each in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    return value if isinstance(value, str | int | None) else str(value)
+    # A subclass of str, as a Message is, would stay one in str(value).
+    return value if isinstance(value, int | None) else "".join(str(value))
+
+
+def brief_signature(function: Documented) -> Documented:
+    """Leave the types out of a long signature in help. Its docstring has them."""
+    signature = inspect.signature(
+        vars(function)["__init__"] if isinstance(function, type) else function
+    )
+    listed = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    if isinstance(function, type):
+        vars(function)["__init__"].__signature__ = inspect.Signature(listed)
+    else:
+        function.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
+    return function
