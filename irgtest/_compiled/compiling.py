@@ -43,7 +43,8 @@ class _Compilations(Listener):
         if not self.has_said:
             self.has_said = True
             logging.getLogger("irgtest").warning(
-                "irgtest: compiling for this machine. That takes some seconds, on a first run only."
+                "irgtest: compiling for this machine, which each new kind of job needs once. "
+                '"irgtest --compile" does it ahead for all the usual ones.'
             )
         if gc.isenabled():
             self.paused_for = dispatcher
