@@ -2,18 +2,27 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import igraph
 import numpy as np
 
-from irgtest._support.checks import a_few, counted, warn
+from irgtest._support.checks import a_few, counted
+from irgtest._support.messages import Option, cure, warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._graph import Names, make_igraph
-from irgtest.graphs._kind import NO_PAIRS
+from irgtest.graphs._kind import NO_PAIRS, is_among
 
 DIRECTED_CHOICES = (None, "any", "mutual", "keep")
+# Names of a column or an attribute of weights, the likeliest first.
+WEIGHT_NAMES = ("weight", "weights", "value", "strength", "count", "frequency", "freq", "w", "wt")
+NOT_OBSERVED = "na"  # the attribute by which R's network objects mark an edge as a missing pair
+_MARKS = dict.fromkeys(["true", "t", "yes", "1", "1.0"], True)
+_MARKS |= dict.fromkeys(["false", "f", "no", "0", "0.0"], False)
+_ROUNDING = 1e-12
+NO_VALUES = ("", "none", "nan", "na", "<na>")
 
 
 @dataclass
@@ -27,6 +36,9 @@ class Arcs:
     names: Names | None = None
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     missing: Array = field(default_factory=lambda: NO_PAIRS)  # the pairs that were not observed
+    graph_attributes: Mapping[str, Any] = field(default_factory=dict)
+    is_matrix: bool = False  # which does not say whether it is directed
+    n_zeros: int = 0  # a graph's edges that were dropped for a weight of 0
 
     def name(self, vertex: int) -> Any:
         return int(vertex) if self.names is None else self.names[vertex]
@@ -34,6 +46,27 @@ class Arcs:
     def keep(self, kept: Array) -> None:
         self.ends = self.ends[kept]
         self.weights = None if self.weights is None else self.weights[kept]
+
+    def mark_missing(self, is_missing: Array) -> None:
+        """Move some of the listed pairs among those that were not observed."""
+        if is_missing.any():
+            self.missing = np.vstack([self.missing, self.ends[is_missing]])
+            self.keep(~is_missing)
+
+    def sum_repeats(self, is_ordered: bool) -> None:
+        """List each pair once, with the sum of its weights, or else the number of its rows."""
+        ends = self.ends if is_ordered else np.sort(self.ends, axis=1)
+        pairs, places = np.unique(ends[:, 0] * self.n + ends[:, 1], return_inverse=True)
+        self.ends = np.column_stack(np.divmod(pairs, self.n))
+        self.weights = np.bincount(places, self.weights, len(pairs)).astype(float)
+
+
+def marks_in(values: Sequence[Any]) -> Array | None:
+    """Read the values of `NOT_OBSERVED`, if there are any and all are true, false or blank."""
+    words = [str(value).lower() for value in values]
+    if not words or not {*_MARKS, *NO_VALUES}.issuperset(words):
+        return None
+    return np.array([_MARKS.get(word, False) for word in words], bool)
 
 
 def check_unique(names: Names | None) -> None:
@@ -62,6 +95,15 @@ def one_way_arcs(arcs: Arcs) -> Array:
     return np.column_stack(np.divmod(np.setdiff1d(forward, backward, assume_unique=True), arcs.n))
 
 
+def describe_one_way(arcs: Arcs) -> str | None:
+    """Complete a sentence on a network, if it has arcs that are not returned."""
+    if not arcs.directed or not len(one_way := one_way_arcs(arcs)):
+        return None
+    u, v = map(arcs.name, one_way[0])
+    count = counted(len(one_way), "one-way arc")
+    return f"is directed and not symmetric: it has {count}, such as {u!r} -> {v!r}."
+
+
 def count_one_way(arcs: Arcs) -> tuple[int, int]:
     """Count the distinct arcs whose reverse is not listed, and all of them, loops apart."""
     u, v = _without_loops(arcs.ends).T
@@ -72,20 +114,21 @@ def count_one_way(arcs: Arcs) -> tuple[int, int]:
 
 
 def simple_edges(
-    arcs: Arcs, directed: str | None, cure: str, *, report: str | None, count_repeats: bool = True
+    arcs: Arcs,
+    directed: str | None,
+    way_out: str,
+    *,
+    report: str | None,
+    count_repeats: bool = True,
 ) -> Array:
     """Return the distinct edges ``u < v`` in order, or for ``directed="keep"`` the arcs.
 
     One-way arcs are edges for ``"any"``, dropped for ``"mutual"``, and otherwise an error that
-    ends with ``cure``.
+    ends with ``way_out``.
     Loops and repeats are dropped with a warning about ``report``.
     """
-    if arcs.directed and directed is None and len(one_way := one_way_arcs(arcs)):
-        u, v = map(arcs.name, one_way[0])
-        raise ValueError(
-            f"The network is directed and not symmetric: it has "
-            f"{counted(len(one_way), 'one-way arc')}, such as {u!r} -> {v!r}. {cure}"
-        )
+    if directed is None and (fault := describe_one_way(arcs)):
+        raise ValueError(f"The network {fault} {way_out}")
     n = max(arcs.n, 1)
     ends = _without_loops(arcs.ends)
     if not arcs.directed:
@@ -96,13 +139,43 @@ def simple_edges(
         del faults["repeated edge"]
     if report and any(faults.values()):
         dropped = " and ".join(counted(count, noun) for noun, count in faults.items() if count)
-        warn(f"Dropped {dropped} from {report}: the models are for simple graphs.")
+        warn(ReadingWarning, f"Dropped {dropped} from {report}: the models are for simple graphs.")
     if arcs.directed and directed != "keep":
         u, v = np.divmod(listed, n)
         listed = np.sort(np.minimum(u, v) * n + np.maximum(u, v))
         second = np.diff(listed, prepend=-1) == 0
         listed = listed[second if directed == "mutual" else ~second]
     return np.column_stack(np.divmod(listed, n))
+
+
+def summed_weights(arcs: Arcs, edges: Array, keeps_arcs: bool) -> Array:
+    """Return the weight of each of `simple_edges`: the sum over its rows, or else their number.
+
+    A symmetric matrix, or a list like one, gives each edge both ways. That counts once.
+    """
+    summed = replace(arcs)
+    summed.sum_repeats(arcs.directed)
+    codes, weights = summed.ends @ [arcs.n, 1], np.append(np.asarray(summed.weights), 0)
+
+    def of(pairs: Array) -> Array:
+        wanted = pairs @ [arcs.n, 1]
+        return np.where(is_among(wanted, codes), weights[np.searchsorted(codes, wanted)], 0)
+
+    there, back = of(edges), of(edges[:, ::-1])
+    if keeps_arcs or not arcs.directed:
+        return there
+    return np.asarray((there + back) / (2 if has_symmetric_weights(arcs) else 1))
+
+
+def has_symmetric_weights(arcs: Arcs) -> bool:
+    """Tell arcs that are all returned, with the same total weight but for rounding."""
+    there, back = replace(arcs), replace(arcs, ends=arcs.ends[:, ::-1])
+    for each in there, back:
+        each.keep(each.ends[:, 0] != each.ends[:, 1])
+        each.sum_repeats(is_ordered=True)
+    return np.array_equal(there.ends, back.ends) and np.allclose(
+        np.asarray(there.weights), np.asarray(back.weights), rtol=_ROUNDING, atol=0
+    )
 
 
 def missing_pairs(arcs: Arcs, directed: str | None) -> Array:
@@ -125,27 +198,43 @@ def _without_missing(edges: Array, missing: Array, n: int, report: str) -> Array
     is_hidden = np.isin(edges @ [n, 1], missing @ [n, 1])
     if is_hidden.any():
         warn(
+            ReadingWarning,
             f"In {report}, {counted(int(is_hidden.sum()), 'pair')} with a tie also had a missing "
             "entry, and so counted as missing. To keep such ties, but not the pairs without one, "
-            "would bias the test."
+            "would bias the test.",
         )
     return np.asarray(edges[~is_hidden])
 
 
 def simple_igraph(
-    arcs: Arcs, directed: str | None, cure: str, *, report: str | None, count_repeats: bool = True
+    arcs: Arcs,
+    directed: str | None,
+    way_out: str,
+    *,
+    report: str | None,
+    count_repeats: bool = True,
+    weighted: bool = False,
 ) -> igraph.Graph:
     """Apply `simple_edges`, and build the graph that a user gets."""
-    edges = simple_edges(arcs, directed, cure, report=report, count_repeats=count_repeats)
+    count_repeats = count_repeats and not weighted
+    edges = simple_edges(arcs, directed, way_out, report=report, count_repeats=count_repeats)
     missing = missing_pairs(arcs, directed)
     edges = _without_missing(edges, missing, arcs.n, report or "the graph")
     keeps_arcs = arcs.directed and directed == "keep"
     if keeps_arcs and len(edges) > 2 and len(np.unique(edges[:, 0] < edges[:, 1])) == 1 and report:
         warn(
+            ReadingWarning,
             f"Every arc of {report} runs the same way in the order of the vertices, as in a "
-            'triangular matrix. If that is half of an undirected network, use directed="any".'
+            "triangular matrix."
+            + cure(" If that is half of an undirected network, use {}.", Option("directed", "any")),
         )
-    return make_igraph(arcs.n, edges, arcs.names, arcs.attributes, keeps_arcs, missing)
+    if not weighted:
+        return make_igraph(arcs.n, edges, arcs.names, arcs.attributes, keeps_arcs, missing)
+    weights = summed_weights(arcs, edges, keeps_arcs)
+    edges, weights = edges[weights != 0], weights[weights != 0]  # as rows may cancel
+    graph = make_igraph(arcs.n, edges, arcs.names, arcs.attributes, keeps_arcs, missing)
+    graph.es["weight"] = weights.tolist()
+    return graph
 
 
 def two_mode_names(

@@ -1,9 +1,6 @@
 """The door through which every in-memory graph enters."""
 
-import itertools
-import numbers
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,21 +8,23 @@ import igraph
 import numpy as np
 import scipy.sparse
 
-from irgtest._support.checks import a_few, check_choice, check_real, is_instance, warn
+from irgtest._support.checks import a_few, check_choice, check_real
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array, GraphLike, GraphsLike
-from irgtest.graphs._graph import Graph, Names
-from irgtest.graphs._kind import NO_PAIRS, Directed, Kind, TwoMode
-from irgtest.graphs._matching import Roster, match, missing_pairs_of
+from irgtest.exceptions import ReadingWarning
+from irgtest.graphs._graph import Graph
+from irgtest.graphs._kind import Directed, Kind, TwoMode
+from irgtest.graphs._matching import match
 from irgtest.graphs.inputs._arcs import (
     DIRECTED_CHOICES,
     Arcs,
-    check_unique,
     missing_pairs,
     one_way_arcs,
     simple_edges,
     simple_igraph,
+    summed_weights,
 )
-from irgtest.graphs.inputs._matrices import check_square, square_matrix
+from irgtest.graphs.inputs._containers import is_dense_matrix, is_network, list_pairs
 from irgtest.graphs.inputs._modes import modes_of
 
 _CURE = (
@@ -34,131 +33,48 @@ _CURE = (
 )
 
 
-def is_graph_object(value: object) -> bool:
-    """Tell whether a value can only be a graph, unlike a dense matrix."""
-    return (
-        isinstance(value, igraph.Graph | Graph)
-        or is_instance(value, "networkx", "Graph")
-        or scipy.sparse.issparse(value)
-    )
-
-
-def is_dense_matrix(value: object) -> bool:
-    """Tell an array, a frame or nested lists of numbers from a list of graphs."""
-    if isinstance(value, list | tuple):
-        row = value[0] if value else None
-        if isinstance(row, np.ndarray):
-            return row.ndim == 1
-        return isinstance(row, list | tuple) and all(
-            isinstance(entry, numbers.Number | np.bool_) for entry in row
-        )
-    if isinstance(value, np.ndarray):
-        return value.ndim != 3 and (value.ndim != 1 or value.dtype != object)
-    return is_instance(value, "pandas", "DataFrame")
-
-
 def is_one_graph(value: object) -> bool:
     """Tell one graph from a collection of them."""
     return (
-        is_graph_object(value)
+        is_network(value)
+        or scipy.sparse.issparse(value)
         or is_dense_matrix(value)
-        or isinstance(value, str | bytes | Mapping)
+        or isinstance(value, Graph | str | bytes | Mapping)
         or not isinstance(value, Iterable)
     )
 
 
-def _pair_array(pairs: Iterable[tuple[int, int]]) -> Array:
-    return np.fromiter(itertools.chain.from_iterable(pairs), np.int64).reshape(-1, 2)
-
-
-def _weight_array(weights: list[Any]) -> Array:
-    try:
-        return np.array(weights, float)
-    except (TypeError, ValueError):
-        raise ValueError("threshold needs a number in the 'weight' of every edge.") from None
-
-
-def _from_igraph(graph: igraph.Graph, weighted: bool) -> Arcs:
-    attributes = {key: graph.vs[key] for key in graph.vs.attributes()}
-    names = tuple(attributes.pop("name")) if "name" in attributes else None
-    check_unique(names)
-    weights = None
-    if weighted:
-        weights = _weight_array([edge.attributes().get("weight") for edge in graph.es])
-    ends = _pair_array(graph.get_edgelist())
-    missing = NO_PAIRS
-    if "missing_pairs" in graph.attributes() and graph["missing_pairs"] is not None:
-        listed_by = graph["missing_pairs_by"] if "missing_pairs_by" in graph.attributes() else None
-        missing = missing_pairs_of(graph["missing_pairs"], Roster(graph.vcount(), names), listed_by)
-    return Arcs(
-        graph.vcount(), ends, graph.is_directed(), weights, names, attributes, missing=missing
-    )
-
-
-def _from_networkx(graph: Any, weighted: bool) -> Arcs:
-    position = {node: index for index, node in enumerate(graph)}
-    data = [values for _, values in graph.nodes(data=True)]
-    keys = dict.fromkeys(key for values in data for key in values if isinstance(key, str))
-    attributes = {key: [values.get(key) for values in data] for key in keys}
-    ends = _pair_array((position[u], position[v]) for u, v in graph.edges())
-    weights = _weight_array([w for *_, w in graph.edges(data="weight")]) if weighted else None
-    names = tuple(position)
-    missing = NO_PAIRS
-    if "missing_pairs" in graph.graph:
-        missing = missing_pairs_of(graph.graph["missing_pairs"], Roster(len(names), names), "name")
-    return Arcs(len(names), ends, graph.is_directed(), weights, names, attributes, missing=missing)
-
-
-def _from_matrix(matrix: Any) -> Arcs:
-    if scipy.sparse.issparse(matrix):
-        check_square(matrix.shape, "An adjacency matrix")
-        entries = scipy.sparse.coo_array(matrix, copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()
-        ends = np.column_stack([entries.row, entries.col]).astype(np.int64)
-        return _of_entries(matrix.shape[0], ends, entries.data.astype(float), None)
-    array, names = square_matrix(matrix, "An adjacency matrix")
-    return _of_entries(len(array), np.argwhere(array), array[array != 0].astype(float), names)
-
-
-def _of_entries(n: int, ends: Array, values: Array, names: Names | None) -> Arcs:
-    """An entry of NaN is a pair that was not observed."""
-    known = ~np.isnan(values)
-    return Arcs(n, ends[known], True, values[known], names, missing=ends[~known])
-
-
 def to_arcs(graph: Any, threshold: float | None) -> Arcs:
-    """List any supported graph."""
-    if isinstance(graph, igraph.Graph):
-        arcs = _from_igraph(graph, threshold is not None)
-    elif is_instance(graph, "networkx", "Graph"):
-        arcs = _from_networkx(graph, threshold is not None)
-    elif scipy.sparse.issparse(graph) or is_dense_matrix(graph):
-        arcs = _from_matrix(graph)
-    else:
-        hint = " Read a file with read_network." if isinstance(graph, str | os.PathLike) else ""
-        raise TypeError(
-            "Expected one graph: an igraph.Graph, a networkx.Graph, or a square array, sparse "
-            f"matrix or data frame. Got {type(graph).__name__}.{hint}"
-        )
-    check_unique(arcs.names)
-    if arcs.weights is None:
-        return arcs
-    if np.isnan(arcs.weights).any():
-        u, v = map(arcs.name, arcs.ends[np.isnan(arcs.weights)][0])
-        raise ValueError(
-            f"The weight of the pair ({u!r}, {v!r}) is missing or NaN. Give it a number; "
-            "0 means no edge."
-        )
+    """List the ties of any supported graph: all, or those whose weight is above a threshold."""
+    arcs = list_pairs(graph, needs_weights=threshold is not None)
     if threshold is not None:
-        arcs.keep(arcs.weights > threshold)
-    elif (arcs.weights != 1).any():
+        arcs.sum_repeats(arcs.directed)
+        arcs.keep(np.asarray(arcs.weights) > threshold)
+    elif arcs.is_matrix and arcs.weights is not None and (arcs.weights != 1).any():
         raise ValueError(
             "An adjacency matrix must hold only 0 and 1, but this one holds "
             f"{arcs.weights[arcs.weights != 1][0]:g}. Use simplify(graph, threshold=0) to keep "
-            "the entries above a threshold as edges."
+            "the entries above a threshold as edges, or a CountModel or a WeightModel to test them."
         )
     return arcs
+
+
+def _warn_of_weights(arcs: Arcs) -> None:
+    """Say what became of a graph's weights, in the same words for all, so that it is said once."""
+    if arcs.n_zeros:
+        warn(
+            ReadingWarning,
+            "Some edges of the graph have the weight 0, and counted as no edge. If they are ties, "
+            "delete that attribute.",
+        )
+    if arcs.weights is not None and (arcs.weights != 1).any():
+        sort = "negative weights" if (arcs.weights < 0).any() else "weights other than 0 and 1"
+        warn(
+            ReadingWarning,
+            f"The graph has {sort}, which counted as one edge each. To drop the weakest, use "
+            "simplify(graph, threshold=...); to keep all with no warning, simplify(graph). To test "
+            "the weights, use a CountModel or a WeightModel.",
+        )
 
 
 def as_graph(graph: GraphLike | Graph) -> Graph:
@@ -166,12 +82,17 @@ def as_graph(graph: GraphLike | Graph) -> Graph:
     if isinstance(graph, Graph):
         return graph
     arcs = to_arcs(graph, None)
+    _warn_of_weights(arcs)
+    return graph_of_arcs(arcs, arcs.directed and not arcs.is_matrix and len(one_way_arcs(arcs)) > 0)
+
+
+def graph_of_arcs(arcs: Arcs, keeps_arcs: bool, *, weighted: bool = False) -> Graph:
+    """Find the kind of a listed network, and build its simple graph."""
     if arcs.n < 2:
         raise ValueError(f"A graph needs at least 2 vertices, but this one has {arcs.n}.")
-    # A matrix does not say its kind.
-    had_arcs = arcs.directed and arcs.weights is None
-    directed = "keep" if had_arcs and len(one_way_arcs(arcs)) else None
-    edges = simple_edges(arcs, directed, _CURE, report="the graph")
+    had_arcs = keeps_arcs or (arcs.directed and not arcs.is_matrix)
+    directed = "keep" if keeps_arcs else None
+    edges = simple_edges(arcs, directed, _CURE, report="the graph", count_repeats=not weighted)
     missing = missing_pairs(arcs, directed)
     if len(missing):
         _refuse_observed(arcs, edges if directed else np.vstack([edges, edges[:, ::-1]]))
@@ -184,10 +105,16 @@ def as_graph(graph: GraphLike | Graph) -> Graph:
             missing = missing[modes[missing[:, 0]] == sending_mode]
     kind = kind.with_missing(missing[kind.allows(*kind.ends_of(missing).T)])
     ends = kind.ends_of(edges) if directed else edges
-    converted = Graph.from_edges(kind, ends, arcs.names, arcs.attributes)
+    weights = summed_weights(arcs, edges, keeps_arcs) if weighted else None
+    converted = Graph.from_edges(kind, ends, arcs.names, arcs.attributes, weights)
     if len(kind.missing):
         _warn_of_unobserved(converted)
-    return replace(converted, had_arcs=had_arcs, sending_mode=sending_mode)
+    return replace(
+        converted,
+        had_arcs=had_arcs,
+        sending_mode=sending_mode,
+        graph_attributes=arcs.graph_attributes,
+    )
 
 
 def _refuse_observed(arcs: Arcs, edges: Array) -> None:
@@ -208,29 +135,40 @@ def _warn_of_unobserved(graph: Graph) -> None:
         )
     if graph.n_edges == kind.n_pairs:
         warn(
+            ReadingWarning,
             "Every pair that is not an edge is missing. If NA or NaN stands for no tie, as in a "
-            "pivoted table, write 0 in its place, for example with fillna(0)."
+            "pivoted table, write 0 in its place, for example with fillna(0).",
         )
     observed = kind.by_vertex(kind.n_partners)
     if unseen := a_few(map(graph.name_of, np.flatnonzero(observed == 0))):
         by = "name" if graph.names else "position from 0"
         warn(
+            ReadingWarning,
             f"Every pair of some vertices is missing (by {by}: {unseen}). Such a vertex says "
-            "nothing about the fit, and may be deleted."
+            "nothing about the fit, and may be deleted.",
         )
 
 
 def list_graphs(graphs: Any) -> list[Any]:
     """List a collection of graphs. One graph, even a bare matrix, is a list of one."""
+    if (
+        isinstance(graphs, np.ndarray)
+        and graphs.ndim == 3
+        and len(graphs) == graphs.shape[1] != graphs.shape[2]
+    ):
+        raise ValueError(
+            f"An array of graphs must have them along its first axis, but this one has the shape "
+            f"{graphs.shape}. Use numpy.moveaxis(graphs, -1, 0)."
+        )
     listed = [graphs] if is_one_graph(graphs) else list(graphs)
     if not listed:
         raise ValueError("Expected at least one graph, got an empty list.")
     return listed
 
 
-def as_aligned_graphs(graphs: GraphsLike) -> list[Graph]:
+def as_aligned_graphs(graphs: GraphsLike, read: Callable[[Any], Graph] = as_graph) -> list[Graph]:
     """Convert graphs on the same vertices, and put the vertices in one order."""
-    converted = [as_graph(graph) for graph in list_graphs(graphs)]
+    converted = [read(graph) for graph in list_graphs(graphs)]
     first = next((graph for graph in converted if graph.names), converted[0])
     if len(converted) == 1:
         return converted
@@ -270,9 +208,9 @@ def simplify(
         Join two vertices when either names the other, or only when both do, or keep the arcs.
         Needed when the network is not symmetric.
     threshold : float, optional
-        Keep the edges whose weight is strictly above this. Weights are a matrix's non-zero
-        entries, or a graph object's ``weight`` attribute. Needed for a matrix that holds more
-        than 0 and 1.
+        Keep the pairs whose weight is strictly above this. Weights are a matrix's entries, or a
+        graph object's ``weight`` attribute, summed over any repeated edges. A weight of 0 is never
+        an edge. Needed for a matrix that holds more than 0 and 1.
 
     Returns
     -------

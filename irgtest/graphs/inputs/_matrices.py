@@ -5,38 +5,30 @@ from typing import Any
 import numpy as np
 
 from irgtest._support.checks import a_few, is_instance
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array, MatrixLike
+from irgtest.exceptions import OrderWarning
 from irgtest.graphs._graph import Names
 from irgtest.graphs._matching import Roster
 from irgtest.graphs.inputs._arcs import check_unique, two_mode_names
+from irgtest.graphs.inputs._frames import as_matrix, numbers_of
 from irgtest.graphs.inputs._pair_matrix import PairValues
 
 
 def square_matrix(matrix: Any, what: str) -> tuple[Array, Names | None]:
     """Return a square array of numbers, with the vertex names of a frame or of `PairValues`."""
     names: Names | None = None
+    matrix = as_matrix(matrix, is_square=True)
     if isinstance(matrix, PairValues):
         matrix, names = matrix.values, matrix.names
     elif is_instance(matrix, "pandas", "DataFrame") and matrix.shape[0] == matrix.shape[1]:
         matrix, names = _aligned_frame(matrix, what)
     try:
-        if is_instance(matrix, "pandas", "DataFrame") and np.asarray(matrix).dtype == object:
-            matrix = frame_values(matrix)
-        array = np.ma.filled(matrix, np.nan) if np.ma.is_masked(matrix) else np.asarray(matrix)
-        if array.dtype.kind in "cUS":
-            raise TypeError
-        array = np.asarray(array if array.dtype.kind in "biuf" else array.astype(float))
+        array = numbers_of(matrix)
     except (TypeError, ValueError):
         raise TypeError(f"{what} must be a square matrix of real numbers.") from None
     check_square(array.shape, what)
     return array, names
-
-
-def frame_values(frame: Any) -> Array:
-    """Return a data frame's numbers, with NaN for pandas's own missing value too."""
-    values = frame.to_numpy(dtype=object, copy=True)
-    values[frame.isna().to_numpy()] = np.nan
-    return np.asarray(values.astype(float))
 
 
 def roster_of(matrix: Any, names: Names | None, n: int) -> Roster:
@@ -77,6 +69,13 @@ def _aligned_frame(frame: Any, what: str) -> tuple[Any, Names | None]:
         by_text = {str(row): row for row in rows}
         columns = tuple(by_text[str(column)] for column in columns)
     if set(rows) == set(columns):
+        if rows != columns and is_instance(frame.index, "pandas", "RangeIndex"):
+            warn(
+                OrderWarning,
+                f"{what} has no row labels but 0, 1, 2 and so on, and those numbers in another "
+                "order in its header. Its columns were sorted. If its rows stand as its columns "
+                "do, set frame.index = frame.columns; if not, give it a list for its index.",
+            )
         position = {column: index for index, column in enumerate(columns)}
         return frame.iloc[:, [position[row] for row in rows]], None if rows == positions else rows
     if positions in (rows, columns):
@@ -126,7 +125,7 @@ def two_mode_labels(table: Any) -> Names | None:
 
 def two_mode_square(table: MatrixLike) -> tuple[Array, Names | None]:
     """Return the symmetric matrix of which a table is the part across the modes."""
-    part = np.asarray(table, float)
+    part = numbers_of(table).astype(float)
     if part.ndim != 2 or not part.size:
         raise ValueError(f"A two-mode table needs rows and columns, but its shape is {part.shape}.")
     upper = np.pad(part, [(0, part.shape[1]), (len(part), 0)])

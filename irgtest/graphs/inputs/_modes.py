@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from irgtest._support.checks import warn
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._groups import in_order, is_missing
 from irgtest.graphs._kind import MODE_ATTRIBUTES
 from irgtest.graphs.inputs._arcs import Arcs
@@ -39,9 +40,10 @@ def modes_of(arcs: Arcs, edges: Array, is_directed: bool) -> Array | None:
             if is_declared:
                 u, v = map(arcs.name, within[0])
                 warn(
+                    ReadingWarning,
                     f"The vertex attribute {name!r} declares two modes, but {u!r} and {v!r} are "
                     "joined within one. The graph is taken as one mode: delete such edges, or "
-                    "rename the attribute."
+                    "rename the attribute.",
                 )
             continue
         runs_both_ways = is_directed and len(np.unique(modes[edges[:, 0]])) == 2
@@ -101,7 +103,8 @@ def _warn_of_modes(sign: str, is_directed: bool) -> None:
         ', and drop the directions with simplify(graph, directed="any")' if is_directed else ""
     )
     warn(
+        ReadingWarning,
         f"The graph looks as if it had two modes: {sign}. It is taken as one mode, so the pairs "
         "within a mode count as possible edges. If they are not, give the vertices a boolean "
-        f"attribute 'type'{undirect}."
+        f"attribute 'type'{undirect}.",
     )

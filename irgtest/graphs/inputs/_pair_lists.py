@@ -3,42 +3,35 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import igraph
 import numpy as np
 
-from irgtest._support.checks import a_few, counted, is_instance, warn
+from irgtest._support.checks import a_few, counted, is_instance
+from irgtest._support.memory import require_memory
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import OrderWarning, ReadingWarning
 from irgtest.graphs._graph import Graph
-from irgtest.graphs._matching import Roster, aliases_among, match, places_among
-from irgtest.graphs.inputs._convert import to_arcs
-from irgtest.graphs.inputs._matrices import frame_values
+from irgtest.graphs._matching import Roster, aliases_among, match, places_among, places_of_ids
+from irgtest.graphs.inputs._containers import list_pairs
+from irgtest.graphs.inputs._frames import numbers_of
 
 WORDS = "the graph", "the pair covariate"
 _END_COLUMNS = ({"from", "to"}, {"source", "target"}, {"sender", "receiver"}, {"tail", "head"})
 HEAD_COLUMNS = ("to", "target", "receiver", "head")
 
 
-def is_network(given: object) -> bool:
-    """Tell an igraph or a NetworkX graph."""
-    return isinstance(given, igraph.Graph) or is_instance(given, "networkx", "Graph")
-
-
 def network_values(given: Any, graph: Graph, attribute: str | None) -> Array:
     """Return another network's adjacency matrix or, as ergm does, that of an edge attribute."""
-    arcs = to_arcs(given, None)
-    if isinstance(given, igraph.Graph):
-        by_edge = [edge.attributes() for edge in given.es]
-    else:
-        by_edge = [data for *_, data in given.edges(data=True)]
-    if attribute is None and len({data.get("weight") for data in by_edge}) > 1:
+    arcs = list_pairs(given, attribute, needs_weights=attribute is not None)
+    if attribute is None and arcs.weights is not None and (arcs.weights != 1).any():
         warn(
+            ReadingWarning,
             "The network in edgecov has weights, but each of its edges counts as 1. To use them, "
-            'write edgecov(name, "weight").'
+            'write edgecov(name, "weight").',
         )
-    values = [1 if attribute is None else data.get(attribute) for data in by_edge]
-    if any(value is None for value in values):
-        raise ValueError(f"Some of its edges have no attribute {attribute!r}.")
-    ends, numbers = arcs.ends, np.array(values, float)
+    ends, numbers = arcs.ends, np.ones(len(arcs.ends))
+    if attribute is not None and arcs.weights is not None:
+        numbers = arcs.weights
     if not arcs.directed:
         ends, numbers = np.vstack([ends, ends[:, ::-1]]), np.tile(numbers, 2)
     roster = Roster(arcs.n, arcs.names, aliases_among(arcs.attributes))
@@ -47,6 +40,8 @@ def network_values(given: Any, graph: Graph, attribute: str | None) -> Array:
     matrix = np.nan_to_num(_filled(places[ends], numbers, graph))
     unseen = places[arcs.missing][(places[arcs.missing] >= 0).all(axis=1)]
     matrix[unseen[:, 0], unseen[:, 1]] = np.nan
+    if not arcs.directed:
+        matrix[unseen[:, 1], unseen[:, 0]] = np.nan
     return matrix
 
 
@@ -74,20 +69,18 @@ def long_table_values(table: Any, graph: Graph) -> Array:
     if str(table.columns[0]).casefold() in HEAD_COLUMNS:
         table = table.iloc[:, [1, 0, 2]]
     ids = table.iloc[:, :2].to_numpy(dtype=object).ravel().tolist()
-    return listed_values(ids, frame_values(table.iloc[:, 2:])[:, 0], graph)
+    return listed_values(ids, numbers_of(table.iloc[:, 2:])[:, 0].astype(float), graph)
 
 
 def _ends_named(ids: Sequence[Hashable], graph: Graph) -> Array:
     """Return the pairs of vertices that ids name, two by two. An id of another vertex gives -1."""
-    labellings = list(graph.roster.labellings)
-    if graph.names is None:
-        labellings += [tuple(range(start, start + graph.n_vertices)) for start in (0, 1)]
-    readings = [places_among(ids, labels).reshape(-1, 2) for labels in labellings]
-    ends = max(readings, key=lambda found: int((found >= 0).sum()))
-    if graph.names is None and ends is readings[-1]:
+    ends = places_of_ids(ids, graph.roster, "the pair covariate").reshape(-1, 2)
+    from_one = places_among(ids, tuple(range(1, graph.n_vertices + 1))).reshape(-1, 2)
+    if not graph.roster.labellings and (ends >= 0).any() and np.array_equal(ends, from_one):
         warn(
+            OrderWarning,
             "The graph's vertices have no names, so the pair covariate's ids are taken for their "
-            "positions from 1. If that is wrong, name the vertices."
+            "positions from 1. If that is wrong, name the vertices.",
         )
     if not (ends >= 0).all(axis=1).any():
         raise ValueError(
@@ -108,16 +101,18 @@ def listed_edges(ids: Sequence[Hashable], graph: Graph) -> Array:
     ends = _ends_named(ids, graph)
     if strangers := _strangers(ids, ends):
         warn(
+            ReadingWarning,
             f"The pair covariate names {strangers}, which the graph does not "
-            "have. Those rows are passed over."
+            "have. Those rows are passed over.",
         )
     matrix = np.nan_to_num(_filled(ends, np.ones(len(ends)), graph))
     if not graph.kind.is_directed:
         return np.asarray(np.maximum(matrix, matrix.T))
     if not (matrix * matrix.T).any():
         warn(
+            ReadingWarning,
             "The pair covariate's rows are taken for arcs, and none is returned. If its ties have "
-            "no direction, list each both ways."
+            "no direction, list each both ways.",
         )
     return matrix
 
@@ -132,7 +127,10 @@ def listed_values(ids: Sequence[Hashable], values: Array, graph: Graph) -> Array
     is_listed = ~np.isnan(matrix)
     is_half = (is_listed != is_listed.T)[counts].all()
     if graph.kind.is_directed and is_half:
-        warn("The long table lists each pair in one direction only. Its value serves both.")
+        warn(
+            ReadingWarning,
+            "The long table lists each pair in one direction only. Its value serves both.",
+        )
     if is_half or not graph.kind.is_directed:
         matrix = np.where(is_listed, matrix, matrix.T)
     unlisted = np.argwhere(np.isnan(matrix) & counts)
@@ -144,8 +142,9 @@ def listed_values(ids: Sequence[Hashable], values: Array, graph: Graph) -> Array
             f" Its ids {strangers} are not the graph's: are they misspelt?" if strangers else ""
         )
         warn(
+            ReadingWarning,
             f"The long table has no row for {counted(n_pairs, 'pair')}, such as ({u!r}, {v!r}). "
-            f"They get the value 0. If that is not their value, add their rows.{others}"
+            f"They get the value 0. If that is not their value, add their rows.{others}",
         )
     matrix[np.isnan(matrix)] = 0
     return np.where(np.isinf(matrix), np.nan, matrix)
@@ -155,6 +154,8 @@ def _filled(ends: Array, values: Array, graph: Graph) -> Array:
     """Write values at pairs of vertices, of which -1 is none. All other entries are NaN."""
     is_own = (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])
     (u, v), values = ends[is_own].T, values[is_own]
+    what = f"A value for each pair of {graph.n_vertices:,} vertices"
+    require_memory(24 * graph.n_vertices**2, what, "Use terms of the vertices' attributes instead.")
     matrix = np.full((graph.n_vertices,) * 2, np.nan)
     matrix[u, v] = values
     clashes = np.flatnonzero(matrix[u, v] != values)

@@ -10,11 +10,12 @@ from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import TwoMode
 from irgtest.graphs._matching import Names, Roster, by_label, match, warn_if_order_is_in_doubt
-from irgtest.graphs.inputs._matrices import axis_roster, frame_values, roster_of, square_matrix
+from irgtest.graphs.inputs._containers import is_network
+from irgtest.graphs.inputs._frames import as_matrix, as_pandas, is_frame, numbers_of
+from irgtest.graphs.inputs._matrices import axis_roster, roster_of, square_matrix
 from irgtest.graphs.inputs._pair_lists import (
     WORDS,
     is_long_table,
-    is_network,
     long_table_values,
     network_values,
 )
@@ -28,8 +29,9 @@ def pair_values(given: Any, graph: Graph, attribute: str | None = None) -> Array
         raise ValueError(
             "Its attrname is for a network's edge attribute, but it is given no network."
         )
-    if is_long_table(given):
-        return long_table_values(given, graph)
+    if is_long_table(as_pandas(given)):
+        return long_table_values(as_pandas(given), graph)
+    given = as_matrix(given, is_square=is_frame(given) and len(given) == graph.n_vertices)
     if isinstance(given, list | tuple | np.ndarray) and len(given) and np.ndim(given[0]) == 2:
         raise ValueError(
             "It is a list of matrices, but pooled graphs share one. For a matrix of each wave, fit "
@@ -58,7 +60,7 @@ def _across_modes(given: Any, graph: Graph, kind: TwoMode) -> Array | None:
         is_frame and set(given.index) == set(given.columns) and len(given) > graph.n
     ):
         return None
-    table = frame_values(given) if is_frame else np.asarray(given, float)
+    table = numbers_of(given).astype(float)
     labels = [given.index, given.columns] if is_frame else [None, None]
     axes = [axis_roster(each, size) for each, size in zip(labels, table.shape, strict=True)]
     orientations = [kind.members, kind.members[::-1]]

@@ -1,14 +1,17 @@
 """Say how irgtest sees a graph."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from typing import NamedTuple
 
 from irgtest._support.checks import check_choice, counted
 from irgtest._support.stored import public
+from irgtest._support.text import Report
 from irgtest._support.typing import GraphLike, GroupsLike
 from irgtest.graphs._groups import resolve_groups
 from irgtest.graphs._kind import Directed, TwoMode
-from irgtest.graphs.inputs._convert import as_graph
+from irgtest.graphs.inputs._weighted import read_graph
 
 
 @public
@@ -45,12 +48,15 @@ class NetworkSummary(NamedTuple):
     size: str
     groups: str
 
+    def _repr_html_(self) -> str:
+        return Report("", [("Network", str(self))])._repr_html_()
+
     def __str__(self) -> str:
         return f"{self.size}, {self.groups}; {self.kind}"
 
 
 def describe_network(
-    graph: GraphLike, groups: GroupsLike = None, *, keep_arcs: bool = False
+    graph: GraphLike, groups: GroupsLike = None, *, keep_arcs: bool = False, weighted: bool = False
 ) -> NetworkSummary:
     """Check a graph as every test does, and say what it is taken to be.
 
@@ -63,6 +69,8 @@ def describe_network(
     keep_arcs : bool, default=False
         A directed graph in which every arc is returned counts as undirected, unless its model is
         directed. Say True to describe it as such a model sees it.
+    weighted : bool, default=False
+        Whether to describe it as a `CountModel` or a `WeightModel` sees it.
 
     Returns
     -------
@@ -77,7 +85,8 @@ def describe_network(
     34 vertices, 78 edges, 2 groups (faction); undirected
     """
     check_choice("keep_arcs", keep_arcs, (True, False))
-    network = as_graph(graph)
+    check_choice("weighted", weighted, (True, False))
+    network = read_graph(graph, "weight" if weighted else None)
     if keep_arcs:
         network = network.as_kind(Directed(network.n_vertices)) or network
     kind, found = network.kind, resolve_groups(groups, network)
