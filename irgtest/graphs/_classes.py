@@ -22,3 +22,16 @@ class Classes(NamedTuple):
             levels, own = np.unique(key, return_inverse=True)
             _, first, codes = np.unique(codes * len(levels) + own, True, True)
         return cls(codes.astype(np.int32), first, np.bincount(codes))
+
+
+class Members(NamedTuple):
+    """Some things, listed by class."""
+
+    codes: Array  # each thing's class
+    listed: Array
+    starts: Array
+
+    @classmethod
+    def of(cls, codes: Array) -> "Members":
+        listed = np.argsort(codes, kind="stable").astype(np.int32)
+        return cls(codes.astype(np.int32), listed, np.append(0, np.cumsum(np.bincount(codes))))

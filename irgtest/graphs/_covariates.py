@@ -9,6 +9,8 @@ import numpy as np
 
 from irgtest._compiled.jit import jit, step
 from irgtest._support.typing import Array, Index, State
+from irgtest.graphs._graph import Csr, GraphBatch
+from irgtest.graphs._kind import NO_PAIRS
 
 # A term's *shape* is what it makes of its values at the two ends of a pair. Pickles hold these.
 SUM = 0  # their sum
@@ -35,6 +37,7 @@ class Term:
     scale: float | None = None
     factors: tuple["Term", ...] = ()
     spare: tuple[int, ...] = ()  # the columns to drop first, if other terms account for some
+    unknown: Array = field(default_factory=lambda: NO_PAIRS)  # missing pairs that have no value
 
     @property
     def keys(self) -> list[Array]:
@@ -90,17 +93,26 @@ class Covariates(NamedTuple):
         slots: list[tuple[int, int, int]] = []
         factors: list[tuple[int, ...]] = []
         values, tables, first_column = [np.empty((n_ends, 0))], [np.empty(0)], 0
+        starts: dict[int, int] = {}  # of each table, which several products may share
         for term in terms:
             if (places[first_column : first_column + term.width] >= 0).any():
                 parts = term.factors or (term,)
-                starts = np.cumsum([sum(map(len, tables)), *(part.table.size for part in parts)])
                 strides = np.cumprod([1, *(part.width for part in parts)])
-                tables += [part.table.ravel() for part in parts]
+                for part in parts:
+                    if id(part.table) not in starts:
+                        starts[id(part.table)] = sum(map(len, tables))
+                        tables.append(part.table.ravel())
                 for ends in itertools.product(*map(_ends_of, parts)):
                     slots.append((first_column, len(factors), len(factors) + len(parts)))
                     for i, part in enumerate(parts):
                         factors.append(
-                            (part.shape, starts[i], len(part.table), ends[i], strides[i])
+                            (
+                                part.shape,
+                                starts[id(part.table)],
+                                len(part.table),
+                                ends[i],
+                                strides[i],
+                            )
                         )
                         values.append(part.values[:, np.newaxis])
             first_column += term.width
@@ -118,6 +130,13 @@ class Covariates(NamedTuple):
         rows = Rows(np.empty(shape, np.int32), np.empty(shape))
         _fill(self, u.astype(np.int64), v.astype(np.int64), rows)
         return rows
+
+
+def totals_of(covariates: Covariates, batch: GraphBatch) -> Array:
+    """Sum each column over the edges of each graph, each times its weight if they have any."""
+    totals = np.zeros((batch.size, max(1, covariates.places.max(initial=0) + 1)))
+    _add_up(covariates, batch.csr, np.empty(0) if batch.weights is None else batch.weights, totals)
+    return totals
 
 
 def _ends_of(term: Term) -> range:
@@ -164,3 +183,14 @@ def _fill(covariates: Covariates, u: Array, v: Array, rows: Rows) -> None:
         low, high = min(u[i], v[i]), max(u[i], v[i])
         for slot in range(len(covariates.slots)):
             rows.columns[i, slot], rows.values[i, slot] = entry(covariates, slot, low, high)
+
+
+@jit
+def _add_up(covariates: Covariates, batch: Csr, weights: Array, totals: Array) -> None:
+    for i, indptr in enumerate(batch.indptr):
+        for u in range(len(indptr) - 1):
+            for j in range(indptr[u], indptr[u + 1]):
+                v, weight = batch.indices[j], weights[j] if len(weights) else 1.0
+                for slot in range(len(covariates.slots) if u < v else 0):
+                    column, value = entry(covariates, slot, u, v)
+                    totals[i, column] += weight * value

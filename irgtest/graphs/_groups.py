@@ -3,19 +3,33 @@
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from operator import attrgetter
+from typing import Any, Self
 
 import numpy as np
 
-from irgtest._support.checks import a_few, is_instance, warn
+from irgtest._support.checks import a_few, is_instance
+from irgtest._support.messages import warn
 from irgtest._support.spelling import lookalikes
 from irgtest._support.typing import Array, GroupsLike, State
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._matching import Roster, by_label, match, places_of
 
 _WORDS = "the graph", "the groups"
 MISSING_WORDS = frozenset(["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null"])
+
+
+class RankedLevel(str):
+    """A level of an ordered category: text that knows its place. Pickles hold this class."""
+
+    rank: int
+
+    def __new__(cls, text: str, rank: int = 0) -> Self:
+        level = super().__new__(cls, text)
+        level.rank = rank
+        return level
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +98,16 @@ def resolve_groups(groups: Groups | GroupsLike, graph: Graph) -> Groups:
         return groups
     if isinstance(groups, str):
         return encode(attribute_of(graph, groups, "groups"), graph.vertices, groups)
+    if isinstance(groups, list) and any(
+        _are_same(groups, each) for each in graph.attributes.values()
+    ):
+        return encode(groups, graph.vertices, "group")
     return groups_of_vertices(groups, graph.roster)
+
+
+def _are_same(groups: list[Any], attribute: Sequence[Any]) -> bool:
+    """Tell groups that were copied from an attribute, and so stand in the right order."""
+    return list(map(repr, groups)) == list(map(repr, attribute))
 
 
 def groups_of_vertices(groups: GroupsLike, roster: Roster) -> Groups:
@@ -94,7 +117,7 @@ def groups_of_vertices(groups: GroupsLike, roster: Roster) -> Groups:
     if is_by_name(groups):
         values = _by_name(groups, roster)
     elif isinstance(groups, Iterable) and not isinstance(groups, str | bytes | Set):
-        values = list(groups)
+        values = groups.to_pylist() if hasattr(groups, "to_pylist") else list(groups)  # of Arrow
         if len(values) != roster.n:
             raise ValueError(
                 f"groups has length {len(values):,} but there are {roster.n:,} vertices. "
@@ -166,10 +189,15 @@ def encode(values: Sequence[Any], vertices: Sequence[Hashable], attribute: str) 
         raise ValueError(f"groups has missing values, at the vertices {missing}. Label them all.")
     if twins := lookalikes(labels) or _same_numbers(labels):
         warn(
-            f"The groups {twins} look alike, but are kept apart. If they are one, spell them alike."
+            ReadingWarning,
+            f"The groups {twins} look alike, but are kept apart. If they are one, spell them "
+            "alike.",
         )
     for label in MISSING_WORDS.intersection(labels):
-        warn(f"The label {label!r} is taken for a group, though it often means that there is none.")
+        warn(
+            ReadingWarning,
+            f"The label {label!r} is taken for a group, though it often means that there is none.",
+        )
     labels = in_order(labels)
     code = {label: index for index, label in enumerate(labels)}
     return Groups(np.array([code[value] for value in values], np.int32), tuple(labels), attribute)
@@ -177,6 +205,8 @@ def encode(values: Sequence[Any], vertices: Sequence[Hashable], attribute: str) 
 
 def in_order(labels: list[Hashable]) -> list[Hashable]:
     """Sort labels: as numbers if all are or spell numbers, and not at all if they have no order."""
+    if all(isinstance(label, RankedLevel) for label in labels):
+        return sorted(labels, key=attrgetter("rank"))
     values = [_number(label) for label in labels]
     if None not in values:
         order = np.lexsort((np.array(list(map(str, labels))), np.array(values, float)))

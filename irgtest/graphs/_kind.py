@@ -1,4 +1,4 @@
-"""The kind of a network says which pairs it has, and which statistics suit it.
+"""The kind of a network says which pairs it has.
 
 Inside the package an edge joins two *ends*. A vertex is one end, but in a directed graph it is
 two: ``u`` for the arcs that leave it, and ``n + u`` for those that reach it. A directed graph is
@@ -15,6 +15,8 @@ import numpy as np
 from irgtest._support.typing import Array, Index, State
 from irgtest.graphs._pair_index import pair_at, pair_index
 
+UNDIRECTED, DIRECTED, TWO_MODE = ("undirected",), ("directed",), ("two-mode",)
+ANY_KIND = UNDIRECTED + DIRECTED + TWO_MODE
 NO_PAIRS = np.empty((0, 2), np.int64)
 # The vertex attributes by which igraph and NetworkX mark two modes.
 MODE_ATTRIBUTES = ("type", "bipartite")
@@ -33,14 +35,8 @@ class Kind:
     title: ClassVar = "undirected"
     is_directed: ClassVar = False
     edge_word: ClassVar = "edge"
-    degree_words: ClassVar = "degrees"
-    side_degree_words: ClassVar = ("degrees in the first mode", "degrees in the second mode")
-    # The omnibus test's default statistics.
-    statistics: ClassVar[tuple[str, ...]] = (
-        *("edges", "degree_variance", "max_degree", "isolated"),
-        *("triangles", "wedges", "shared_partners", "four_cycles"),
-        *("closeness", "residual_trace", "largest_eigenvalue", "smallest_eigenvalue"),
-    )
+    degree_words: ClassVar = "{}"  # with a blank for "degrees" or "strengths"
+    side_degree_words: ClassVar = ("{} in the first mode", "{} in the second mode")
     diagnostics: ClassVar[tuple[str, ...]] = ("degree", "shared_partners", "distance")
 
     @property
@@ -126,6 +122,10 @@ class Kind:
         """Add up, along the last axis, the values of each vertex's ends."""
         return np.asarray(np.add(*np.split(values, 2, axis=-1))) if self.is_directed else values
 
+    def most_by_vertex(self, values: Array) -> Array:
+        """Return the largest value of each vertex's ends."""
+        return np.asarray(values.reshape(-1, self.n_vertices).max(axis=0))
+
     def with_missing(self, pairs: Array) -> Self:
         """Say which pairs of vertices were not observed."""
         return replace(
@@ -159,13 +159,8 @@ class Directed(Kind):
     title: ClassVar = "directed"
     is_directed: ClassVar = True
     edge_word: ClassVar = "arc"
-    degree_words: ClassVar = "in- and out-degrees"
-    side_degree_words: ClassVar = ("out-degrees", "in-degrees")
-    statistics = (
-        *("edges", "senders", "receivers", "in_out_correlation", "max_degree", "isolated"),
-        *("reciprocity", "transitive_triads", "cyclic_triads", "four_cycles"),
-        *("closeness", "largest_singular_value"),
-    )
+    degree_words: ClassVar = "in- and out-{}"
+    side_degree_words: ClassVar = ("out-{}", "in-{}")
     diagnostics = ("out_degree", "in_degree", "shared_partners", "distance")
 
     @cached_property
@@ -189,10 +184,6 @@ class Directed(Kind):
         u, rest = np.divmod(numbers, self.n_vertices - 1)
         return u, self.head(rest + (rest >= u))
 
-    def reverse(self, u: Array, v: Array) -> tuple[Array, Array]:
-        """Return the arcs that go the other way."""
-        return v - self.n_vertices, u + self.n_vertices
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TwoMode(Kind):
@@ -201,10 +192,6 @@ class TwoMode(Kind):
     modes: Array
 
     title: ClassVar = "two-mode"
-    statistics = (
-        *("edges", "degree_variance", "max_degree", "isolated"),
-        *("four_cycles", "nestedness", "checkerboards", "closeness", "largest_singular_value"),
-    )
 
     @property
     def sides(self) -> Array:

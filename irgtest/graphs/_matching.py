@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from irgtest._support.checks import a_few, warn
+from irgtest._support.checks import a_few
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import OrderWarning
 
 Names = tuple[Hashable, ...]
 # Where igraph leaves the ids of a NetworkX graph, and of a GML, GraphML or Pajek file.
@@ -46,6 +48,14 @@ def aliases_among(attributes: Mapping[str, Sequence[Any]]) -> tuple[Names, ...]:
     return tuple(found)
 
 
+def with_aliases(
+    attributes: Mapping[str, Sequence[Any]], aliases: Sequence[Names]
+) -> dict[str, Sequence[Any]]:
+    """Add ids to some vertex attributes, so that `aliases_among` finds them again."""
+    free = [name for name in _ID_ATTRIBUTES if name not in attributes]
+    return {**dict(zip(free, aliases, strict=False)), **attributes}
+
+
 def by_label(
     own: Roster, other: Roster, words: tuple[str, str], *, may_have_more: bool = False
 ) -> Array | None:
@@ -68,15 +78,17 @@ def by_label(
     places = matches[0]
     if other.by_default and (places != np.arange(own.n)).any():
         warn(
+            OrderWarning,
             f"The rows of {words[1]} have no labels but 0, 1, 2 and so on, and were matched to the "
             f"vertices of those numbers, which {words[0]} has in another order. If that is right, "
-            "give the frame a list for its index; if not, label it with the vertices."
+            "give the frame a list for its index; if not, label it with the vertices.",
         )
     elif own.names is None and any((each != places).any() for each in matches[1:]):
         warn(
+            OrderWarning,
             f"The vertices of {words[0]} have no names, and several kinds of id that match "
             f"{words[1]} in different ways. The first of {a_few(_ID_ATTRIBUTES)} was used. To "
-            'choose, copy one to the attribute "name".'
+            'choose, copy one to the attribute "name".',
         )
     return places
 
@@ -115,6 +127,32 @@ def places_among(labels: Sequence[Hashable], among: Names) -> Array:
     return np.array([exact.get(label, place.get(as_text(label), -1)) for label in labels], int)
 
 
+def places_of_ids(ids: Sequence[Hashable], roster: Roster, what: str) -> Array:
+    """Find the ids of a list of pairs by the labels that hold most of them; -1 where none does.
+
+    Vertices with no names are also known by their positions, from 0 or from 1.
+    """
+    labellings = {f"labels ({a_few(each, 3)})": each for each in roster.labellings}
+    if roster.names is None:
+        labellings |= {f"positions from {i}": tuple(range(i, i + roster.n)) for i in (0, 1)}
+    readings = {way: places_among(ids, labels) for way, labels in labellings.items()}
+    n_found = {way: int((places >= 0).sum()) for way, places in readings.items()}
+    way = max(n_found, key=n_found.__getitem__)
+    rivals = [
+        other
+        for other, places in readings.items()
+        if n_found[other] == n_found[way] and (places != readings[way]).any()
+    ]
+    if rivals and roster.names is None:
+        warn(
+            OrderWarning,
+            f"The graph's vertices have no names, and the ids of {what} fit them in two ways. They "
+            f"were taken for their {way}, and not their {rivals[0]}. To choose, give the vertices "
+            'those ids in the attribute "name".',
+        )
+    return readings[way]
+
+
 def _as_it_is(label: Hashable) -> Hashable:
     return label
 
@@ -147,18 +185,20 @@ def warn_if_order_is_in_doubt(own: Roster, other: Roster, words: tuple[str, str]
     mine, theirs = _telling_labels(own), _telling_labels(other)
     if mine and theirs:
         warn(
+            OrderWarning,
             f"The labels of {words[0]} and of {words[1]} differ, so their vertices are matched by "
             f"position. Only in {words[0]}: {_only_in(mine, theirs)}. Only in {words[1]}: "
-            f"{_only_in(theirs, mine)}. If they are in another order, spell both alike."
+            f"{_only_in(theirs, mine)}. If they are in another order, spell both alike.",
         )
         return True
     for roster, word in zip((own, other), words, strict=True):
         if reason := _doubt_of_order(roster):
             warn(
+                OrderWarning,
                 f"No labels match {words[0]} with {words[1]}, so their vertices are matched by "
                 f"position, but {word}'s {reason}: {a_few(roster.labellings[0])} To be sure, label "
                 "both alike: a graph by its attribute 'name', a matrix as a data frame, and groups "
-                "as a mapping."
+                "as a mapping.",
             )
             return True
     return False
@@ -236,8 +276,9 @@ def missing_pairs_of(pairs: Any, roster: Roster, listed_by: object) -> Array:
     way, places = next(iter(possible.items()))
     if any(other != places for other in possible.values()):
         warn(
+            OrderWarning,
             f"The numbers in missing_pairs could be the vertices' names or their positions, and "
-            f'were taken for {way}s. Set graph["missing_pairs_by"] to "name" or "position".'
+            f'were taken for {way}s. Set graph["missing_pairs_by"] to "name" or "position".',
         )
     return np.array(places, np.int64).reshape(-1, 2)
 

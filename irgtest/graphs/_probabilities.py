@@ -253,11 +253,17 @@ def _row_chunks(n: int) -> Iterator[slice]:
 
 
 @step
-def probability(model: Rates, u: int, v: int) -> float:
+def probability(model: Rates, u: Index, v: Index) -> float:
     """Return one pair's probability, in compiled code."""
-    blocks, rates, theta, poisson = model
+    return link(rate_of(model, u, v), model.poisson)
+
+
+@step
+def rate_of(model: Rates, u: Index, v: Index) -> float:
+    """Return what the link turns into a pair's probability."""
+    blocks, rates, theta, _ = model
     i, j = np.uint32(u), np.uint32(v)
-    return link(theta[i] * theta[j] * rates[np.uint32(blocks[i]), np.uint32(blocks[j])], poisson)
+    return theta[i] * theta[j] * rates[np.uint32(blocks[i]), np.uint32(blocks[j])]
 
 
 @step

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irgtest._compiled.jit import step
 from irgtest._support.typing import Array
 
 # Beyond this, a log odds ratio is infinite for every purpose.
@@ -39,3 +40,17 @@ def joint(p: Array, q: Array, log_odds: Array, first: Array | bool, second: Arra
         np.where(second, q, 1 - q),
         np.where(first == second, log_odds, -log_odds),
     )
+
+
+@step
+def dyad_chance(p: float, q: float, ratio: float, first: bool, second: bool) -> float:
+    """Return `joint` for one pair in compiled code, from the odds ratio itself."""
+    p = p if first else 1 - p
+    q = q if second else 1 - q
+    ratio = ratio if first == second else 1 / ratio
+    s = 1 + (ratio - 1) * (p + q)
+    if ratio > 1:
+        root = np.sqrt(1 + 2 * (ratio - 1) * (p + q - 2 * p * q) + ((ratio - 1) * (p - q)) ** 2)
+    else:
+        root = np.sqrt(s * s + 4 * ratio * (1 - ratio) * p * q)
+    return float(2 * ratio * p * q / (s + root) if s > 0 else (s - root) / (2 * (ratio - 1)))
