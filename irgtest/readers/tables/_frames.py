@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from irgtest._support.checks import is_instance
 from irgtest.readers._decoding import with_text
 from irgtest.readers._options import Options
 from irgtest.readers._source import Source
@@ -14,11 +13,6 @@ from irgtest.readers.tables._table import KnownLayout, Table
 
 # Unquoted, such a cell would be split, or be taken for a comment or a missing value.
 _NEEDS_QUOTES = re.compile(r'[\t"{]|\A(?:[#%/`]|sep=|NA\Z)', re.IGNORECASE)
-
-
-def is_frame(value: object) -> bool:
-    """Tell whether a value is a pandas data frame."""
-    return is_instance(value, "pandas", "DataFrame")
 
 
 def has_telling_index(frame: Any) -> bool:
@@ -56,7 +50,12 @@ def frame_table(frame: Any, name: str, options: Options, *, with_index: bool) ->
     text = "".join("\t".join(row) + "\n" for row in rows)
     source.check_size(len(text))
     source = with_text(replace(source, first_row_line=2 if has_header else 1), text)
-    return Table(source, "\t", False, known_layout=KnownLayout(has_header, with_index))
+    levels_of = {
+        as_cell(name): list(map(as_cell, column.dtype.categories))
+        for name, column in zip(names, columns, strict=True)
+        if getattr(column.dtype, "ordered", False)
+    }
+    return Table(source, "\t", False, known_layout=KnownLayout(has_header, with_index, levels_of))
 
 
 def _levels_with_data(index: Any) -> list[int]:

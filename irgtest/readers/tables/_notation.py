@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from irgtest.readers._options import option
+from irgtest._support.messages import Option, cure
 from irgtest.readers.tables._cells import GROUPED_NUMBER, number
 from irgtest.readers.tables._table import Table
 
@@ -57,7 +57,7 @@ class Notation:
         table = self._table
         if mark == "." and (table.delimiter == "," or table.source.container != "file"):
             return True  # a file with decimal commas has another separator
-        contrary = None
+        contrary, other_mark = None, Option("decimal", _OTHER_MARK[mark])
         has_bare_hundreds = False
         for other in self._evidence():
             shown = _decimal_mark_in(other)
@@ -69,17 +69,17 @@ class Notation:
         if contrary:
             table.source.warn(
                 f"{cell!r} was read as {cell.replace(mark, '')}, since {contrary!r} shows that a "
-                f"{_MARK_NAMES[mark]} separates thousands here. Pass "
-                f"{option('decimal', _OTHER_MARK[mark])} if that is right, or else mend the cell."
+                f"{_MARK_NAMES[mark]} separates thousands here."
+                + cure(" Pass {} if that is right, or else mend the cell.", other_mark)
             )
             return False
         # 1.250 is most often what it seems, but less so beside 980 or among semicolons.
         is_doubtful = mark == "," or table.delimiter == ";" or has_bare_hundreds
         if is_doubtful and self._warns_of_doubt:
             table.source.warn(
-                f"{cell!r} has two readings, and was read as {number(cell):g}. If it is "
-                f"{cell.replace(mark, '')}, pass {option('decimal', _OTHER_MARK[mark])}; "
-                f"if not, {option('decimal', mark)}."
+                f"{cell!r} has two readings, and was read as {number(cell):g}, and not as "
+                f"{cell.replace(mark, '')}."
+                + cure(" For the latter pass {}, and else {}.", other_mark, Option("decimal", mark))
             )
         return True
 

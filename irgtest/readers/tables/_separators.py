@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from irgtest.readers._options import option
+from irgtest._support.messages import Option
 from irgtest.readers._source import Source
 from irgtest.readers.tables._cells import is_text
 
@@ -37,7 +37,7 @@ def find_delimiter(lines: Sequence[str], source: Source) -> str:
     if len(best) > 1 and best[0] != "\t":
         raise source.error(
             f"the columns may be separated by {best[0]!r} or by {best[1]!r}. "
-            f"Pass {option('delimiter', best[0])} or {option('delimiter', best[1])}."
+            f"Pass {Option('delimiter', best[0])} or {Option('delimiter', best[1])}."
         )
     return best[0]
 

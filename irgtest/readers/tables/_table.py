@@ -5,11 +5,12 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from irgtest._support.checks import warn
-from irgtest.readers._options import Column, option
+from irgtest._support.messages import Option, warn
+from irgtest.exceptions import ReadingWarning
+from irgtest.readers._options import Column
 from irgtest.readers._source import Source
 from irgtest.readers.tables._cells import is_text, keyword, number
 from irgtest.readers.tables._separators import WHITESPACE, find_delimiter
@@ -60,6 +61,7 @@ class KnownLayout(NamedTuple):
 
     has_header: bool
     has_row_names: bool
+    levels: Mapping[str, Sequence[str]]  # of its ordered categories, by column
 
 
 class Fault(NamedTuple):
@@ -155,7 +157,7 @@ class Table:
             if fault.line >= first_line and (is_id or is_value):
                 raise fault.error(self.source)
         if unsaved := next((fault for fault in faults if fault.error_value is None), None):
-            warn(f"{unsaved.error(self.source)} Such cells were read as empty.")
+            warn(ReadingWarning, f"{unsaved.error(self.source)} Such cells were read as empty.")
 
     def width(self, start: int = 0) -> int:
         """Return the usual number of cells from a row on, without columns that are all empty."""
@@ -283,7 +285,7 @@ class Table:
         if len(cells) > 1 and len(cells) == self.width() and not is_header:
             raise self.source.error(
                 f"{line.strip()[:40]!r} may be a comment, or a row whose id starts with #. "
-                f"Pass {option('comments', True)} or {option('comments', False)}.",
+                f"Pass {Option('comments', True)} or {Option('comments', False)}.",
                 line_number,
             )
 

@@ -12,9 +12,10 @@ from functools import cached_property
 from typing import Any
 
 from irgtest._support.checks import a_few
+from irgtest._support.messages import Option, cure
 from irgtest.readers._decoding import with_text
-from irgtest.readers._options import Options, option
-from irgtest.readers._source import Source
+from irgtest.readers._options import Options
+from irgtest.readers._source import Source, SourceError
 from irgtest.readers.networks._contents import NAMES_SHOWN
 from irgtest.readers.tables._cells import as_cell, keyword
 from irgtest.readers.tables._table import Fault, Table
@@ -53,12 +54,12 @@ class Workbook:
         else:
             found = [title for title in self.titles if keyword(title) == keyword(str(wanted))]
         if len(found) != 1:
-            raise self._refusal(f"Choose one with {option('sheet', self.network_titles()[0])}.")
+            raise self._refusal(f"Choose one with {Option('sheet', self.network_titles()[0])}.")
         passed_over = [title for title in _named(self.titles, _EDGE_SHEETS) if title != found[0]]
         if wanted is None and passed_over:
             self._source.warn(
-                f"read the sheet {found[0]!r}. For the hidden sheet {passed_over[0]!r}, pass "
-                f"{option('sheet', passed_over[0])}."
+                f"read the sheet {found[0]!r}, and not the hidden sheet {passed_over[0]!r}."
+                + cure(" For that one, pass {}.", Option("sheet", passed_over[0]))
             )
         return found[0]
 
@@ -104,9 +105,9 @@ class Workbook:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles and extensions
                 yield
-        except Exception as error:
-            if str(error).startswith(self._source.name):  # one of our own
-                raise
+        except SourceError:
+            raise
+        except Exception:
             message = "this binary file is a damaged workbook. Save it again as .xlsx or CSV."
             raise self._source.error(message) from None
 

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from irgtest._support.messages import Option, cure
+from irgtest.graphs.inputs._arcs import WEIGHT_NAMES
 from irgtest.readers._options import Column, Options, column_key
-from irgtest.readers.networks._listing import WEIGHT_NAMES
 from irgtest.readers.tables._cells import is_text, keyword
 from irgtest.readers.tables._column_names import is_no_tie, role_columns
 from irgtest.readers.tables._table import Table
@@ -23,11 +24,12 @@ class Columns(NamedTuple):
     choosing: tuple[int, ...] = ()  # by which where and by select rows
     is_weight_guessed: bool = False
     nobody: tuple[str, ...] = ()  # the user's codes, which in a survey stand for no nomination
+    marks: int | None = None  # which tells the pairs that were not observed
 
     @property
     def others(self) -> list[int]:
         """The columns that the reading does not use."""
-        used = (*self.ends, *self.choosing, self.weight)
+        used = (*self.ends, *self.choosing, self.weight, self.marks)
         return [i for i in range(self.width) if i not in used]
 
     @property
@@ -69,7 +71,7 @@ def find_columns(table: Table, options: Options, listed_ids: ListedIds) -> Colum
     if options.columns is None:
         ends = (
             role_columns(names)
-            or survey_columns(table, start, names)
+            or _survey(table, start, names, choosing)
             or find_ends(table, Header(start, names), width, choosing, bool(options.two_mode))
         )
     else:
@@ -83,6 +85,25 @@ def find_columns(table: Table, options: Options, listed_ids: ListedIds) -> Colum
         start, ends, weight, tuple(names), width, choosing, nobody=tuple(options.missing or ())
     )
     return _with_usual_weight(table, columns) if options.weight is None else columns
+
+
+def _survey(
+    table: Table, start: int, names: list[str], choosing: tuple[int, ...]
+) -> tuple[int, ...] | None:
+    """Return a survey's columns. If the egos tell the networks apart, a row joins two alters."""
+    ends = survey_columns(table, start, names)
+    if ends is None or len(ends) > 3:
+        return ends
+    if ends[0] in choosing:
+        return ends[1:]
+    egos = [tuple(map(row.cell, (ends[0], *choosing))) for row in table.sample[start:]]
+    if len(set(egos)) < len(egos):
+        between = Option("columns", [column_key(names, column) for column in ends[1:]])
+        table.source.warn(
+            f"each row was read as two nominations, but {names[ends[0]]!r} has several rows."
+            + cure(" If each row is a tie between the two alters, pass {}.", between)
+        )
+    return ends
 
 
 def _with_usual_weight(table: Table, columns: Columns) -> Columns:

@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from irgtest.readers._options import column_key, option
-from irgtest.readers.networks._listing import WEIGHT_NAMES
+from irgtest._support.messages import TWO_MODE, Option, cure
+from irgtest.graphs.inputs._arcs import WEIGHT_NAMES
+from irgtest.readers._options import column_key
 from irgtest.readers.tables._cells import PLACEHOLDERS, is_count, is_fraction, is_text, keyword
 from irgtest.readers.tables._column_names import ROW_NUMBERS, paired_columns
 from irgtest.readers.tables._table import Table
@@ -58,6 +59,14 @@ class _Evidence:
         strength = len(shared) * share * unequal**2
         return _Overlap(len(shared), share, strength, in_words=all(map(is_text, shared)))
 
+    def names_rows(self, column: int) -> bool:
+        """Tell whether a column has another word in every row."""
+        return len(self.values[column]) == len(self._cells[column]) and not self.is_numeric(column)
+
+    def has_many_zeros(self, column: int) -> bool:
+        """Tell whether a tenth of a column is 0, as of counts, but hardly of ids."""
+        return 10 * self._cells[column].count("0") >= len(self._cells[column])
+
     def is_numeric(self, column: int) -> bool:
         """Tell whether a column holds no word."""
         return not any(map(is_text, self.values[column]))
@@ -101,20 +110,26 @@ def find_ends(
     candidates = [i for i in free if i not in weights]
     pairs = [usual, *itertools.combinations(candidates, 2)]
     overlaps = {pair: evidence.overlap(*pair) for pair in pairs}
-    if named := _best_named_pair(names, overlaps, usual):
-        _refuse_placeholders(table, names, named, overlaps, evidence)
-        return named
+    named = _best_named_pair(names, overlaps, usual)
     best, *others = sorted(overlaps, key=lambda pair: -overlaps[pair].strength)
     strongest = overlaps[best]
     usual_strength = overlaps[usual].strength
-    if strongest.is_telling and strongest.strength > _CLEAR_LEAD * usual_strength:
+    has_clear_lead = strongest.is_telling and strongest.strength > _CLEAR_LEAD * usual_strength
+    if two_mode and names:
+        ends = named or (best if has_clear_lead else usual)
+        _refuse_counts_as_ends(table, names, ends, free, evidence)
+    if named:
+        _refuse_placeholders(table, names, named, overlaps, evidence)
+        return named
+    if has_clear_lead:
         if strongest.strength < _SLIGHT_LEAD * overlaps[others[0]].strength:
             raise _several_pairs(table, names, best, others[0])
         return best
     if strongest.is_telling and strongest.strength > _SLIGHT_LEAD * usual_strength:
         table.source.warn(
             "took the first two columns for the ends, but others may be. "
-            f"{table.show_columns(names)} For those, pass {_naming(names, best)}."
+            + table.show_columns(names)
+            + cure(" For those, pass {}.", _naming(names, best))
         )
     worded = [i for i in candidates[2:] if not evidence.is_numeric(i)]
     if not names or usual_strength or not worded:
@@ -123,14 +138,37 @@ def find_ends(
         raise table.source.error(
             "no two columns hold the ends of edges, as none share ids. "
             f"{table.show_columns(names)} If the first two hold two kinds of vertex, pass "
-            f"{option('two_mode', True)}. Otherwise name the two ends with columns= (--columns)."
+            f"{TWO_MODE}. Otherwise name the two ends with columns= (--columns)."
         )
     if any(len(evidence.values[i]) > 1 for i in worded):
         table.source.warn(
             "took the first two columns for the two modes, but others may be. "
-            f"{table.show_columns(names)} Name the two, as {_naming(names, usual)} does."
+            + table.show_columns(names)
+            + cure(" Name the two, as {} does.", _naming(names, usual))
         )
     return usual
+
+
+def _refuse_counts_as_ends(
+    table: Table, names: list[str], ends: Pair, free: list[int], evidence: _Evidence
+) -> None:
+    """Refuse numbers for the ends of two modes, where words may be them or may name rows."""
+    first, *worded = [i for i in free if i == free[0] or not evidence.is_numeric(i)]
+    may_be_counts = evidence.names_rows(first) and len(free) - len(worded) > 2 and bool(worded)
+    numeric = [i for i in free if evidence.is_numeric(i)]
+    sparse = [i for i in numeric if evidence.has_many_zeros(i)]
+    may_be_counts |= bool(worded) and (
+        (len(sparse) > 2 and not set(ends).isdisjoint(sparse))
+        or (len(numeric) > 4 and ends != tuple(free[:2]))
+    )
+    is_by_chance = ends != tuple(free[:2]) and len(worded) + (not evidence.is_numeric(first)) > 1
+    if evidence.is_numeric(ends[1]) and (may_be_counts or is_by_chance):
+        margins = Option("margins", [names[i] for i in worded if i < len(names)])
+        as_table = f" If this is a table of counts, leave its words out with {margins}."
+        raise table.source.error(
+            f"the columns of the two modes are in doubt. {table.show_columns(names)} Name the two "
+            f"with columns= (--columns).{as_table if may_be_counts else ''}"
+        )
 
 
 def _best_named_pair(names: list[str], overlaps: dict[Pair, _Overlap], usual: Pair) -> Pair | None:
@@ -170,6 +208,6 @@ def _several_pairs(table: Table, names: list[str], first: Pair, second: Pair) ->
     )
 
 
-def _naming(names: list[str], pair: Pair) -> str:
-    """Spell the option that takes two columns for the ends."""
-    return option("columns", [column_key(names, column) for column in pair])
+def _naming(names: list[str], pair: Pair) -> Option:
+    """Return the option that takes two columns for the ends."""
+    return Option("columns", [column_key(names, column) for column in pair])

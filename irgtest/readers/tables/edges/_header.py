@@ -7,7 +7,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from irgtest.readers._options import Options, option
+from irgtest._support.messages import Option
+from irgtest.readers._options import Options
 from irgtest.readers.tables._cells import is_count, is_text, keyword, number
 from irgtest.readers.tables._column_names import ROW_NUMBERS, paired_columns, role_columns
 from irgtest.readers.tables._separators import WHITESPACE
@@ -242,7 +243,7 @@ def _doubt(table: Table, index: int, readings: str) -> ValueError:
     """Return the refusal of a first row that has two readings."""
     row = table.sample[index]
     return table.source.error(
-        f"{', '.join(row.filled)[:60]!r} may be {readings}. Pass {option('header', True)} to skip "
-        f"it or {option('header', False)} to keep it.",
+        f"{', '.join(row.filled)[:60]!r} may be {readings}. Pass {Option('header', True)} to skip "
+        f"it or {Option('header', False)} to keep it.",
         row.line,
     )

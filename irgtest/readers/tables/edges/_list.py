@@ -5,14 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from irgtest._support.messages import Option
 from irgtest._support.typing import Array
-from irgtest.graphs.inputs._arcs import Arcs
-from irgtest.readers._options import Column, Options, option
+from irgtest.graphs.inputs._arcs import NOT_OBSERVED, Arcs, marks_in
+from irgtest.readers._options import Column, Options
 from irgtest.readers.networks._contents import Contents, Lister
 from irgtest.readers.networks._listing import Listing
 from irgtest.readers.networks._modes import split_by_end
 from irgtest.readers.networks._selection import EdgeColumn, Selection, select
-from irgtest.readers.networks._unused_columns import warn_of_layers, warn_of_unused_weights
+from irgtest.readers.networks._unused_columns import (
+    warn_of_directions,
+    warn_of_layers,
+    warn_of_unused_weights,
+)
 from irgtest.readers.tables._cells import NOT_GIVEN, keyword
 from irgtest.readers.tables._column_names import is_time
 from irgtest.readers.tables._grid import Grid, read_grid
@@ -21,6 +26,7 @@ from irgtest.readers.tables._separators import WHITESPACE
 from irgtest.readers.tables._table import Table
 from irgtest.readers.tables.edges._columns import Columns, find_columns
 from irgtest.readers.tables.edges._doubts import (
+    refuse_counts,
     warn_of_guessed_weight,
     warn_of_odd_ids,
     warn_of_two_modes,
@@ -53,6 +59,7 @@ def read_edge_list(table: Table, options: Options, listed_ids: ListedIds) -> Con
     columns = find_columns(table, options, listed_ids)
     if options.format is None and options.columns is None and not columns.names:
         _refuse_adjacency_list(table, columns.start)
+        refuse_counts(table, columns.start)
     edge_list = _EdgeList(table, columns, options)
     if not columns.choosing:
         return Contents({"": partial(edge_list.listing, None)})
@@ -78,6 +85,9 @@ class _EdgeList:
             table.check_faults(first_line, (*columns.ends, *columns.choosing), columns.weight)
         self.grid = read_grid(table, columns.start, columns.width)
         check_rows(table, columns, self.grid)
+        for i in columns.others:
+            if columns.name(i) == NOT_OBSERVED and marks_in(self.grid.coded(i).values) is not None:
+                self._columns = columns._replace(marks=i)
 
     def column_named(self, wanted: Column) -> EdgeColumn:
         """Return the whole of a column that an option names."""
@@ -111,11 +121,14 @@ class _EdgeList:
             listing.columns += f", {selection.describe()}"
         self._warn_of_unused(columns, grid, pairs)
         is_missing = self._are_missing(columns, grid, pairs, weights)
+        if columns.marks is not None:
+            cells = grid.coded(columns.marks)
+            is_missing = is_missing | np.asarray(marks_in(cells.values))[cells.codes]
         is_one_way = _declared_arcs(columns, grid)
-        if is_missing.any():
-            listing.mark_missing(is_missing)
         if is_one_way.any():
-            listing.declare_directions(is_one_way[~is_missing])
+            listing.declare_directions(is_one_way, is_missing)
+        else:
+            listing.arcs.mark_missing(is_missing)
         self._order_vertices(listing, columns, pairs)
         return listing
 
@@ -156,10 +169,14 @@ class _EdgeList:
             suspects.append(self._column(grid, columns.weight))  # as in: from, to, wave
         relation = unused.get(1) if columns.ends == (0, 2) else None
         warn_of_layers(suspects, pairs.ends, self._source, relation=relation)
+        is_declared = self._options.two_mode or _declared_arcs(columns, grid).any()
+        if self._options.directed is None and not is_declared:
+            weight = None if columns.weight is None else self._column(grid, columns.weight)
+            warn_of_directions(weight, unused.values(), pairs.ends, self._source)
         if columns.weight is None and not columns.is_survey:
             # With no header, a number before the ends is a time or the row's own.
             after = [each for i, each in unused.items() if columns.names or i > max(columns.ends)]
-            warn_of_unused_weights(after, self._options, self._source)
+            warn_of_unused_weights(after, pairs.ends, self._options, self._source)
 
     def _order_vertices(self, listing: Listing, columns: Columns, pairs: Pairs) -> None:
         """Sort ids that are all integers, divide two modes, and warn of ids that look wrong."""
@@ -205,6 +222,6 @@ def _refuse_adjacency_list(table: Table, start: int) -> None:
         raise table.source.error(
             f"this row has {len(longest.filled)} cells and others fewer, as in an adjacency list "
             "or with unquoted names. Save one edge a line. If each line is one edge and its "
-            f"other cells are to be ignored, pass {option('columns', [0, 1])}.",
+            f"other cells are to be ignored, pass {Option('columns', [0, 1])}.",
             longest.line,
         )

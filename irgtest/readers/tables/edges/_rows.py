@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from irgtest._support.checks import counted
+from irgtest._support.messages import Option
 from irgtest._support.typing import Array
-from irgtest.readers._options import option
 from irgtest.readers.tables._cells import NOT_GIVEN
 from irgtest.readers.tables._coding import Coded
 from irgtest.readers.tables._grid import Grid
@@ -172,7 +172,7 @@ def _report_lone_vertices(table: Table, rows: list[Row], has_edges: bool) -> Non
     if not has_edges:
         message = "no line has two vertices, so this is no edge list."
         if marks := re.findall(r"[^\w\s]", first.filled[0]):
-            message += f" If {marks[0]!r} separates them, pass {option('delimiter', marks[0])}."
+            message += f" If {marks[0]!r} separates them, pass {Option('delimiter', marks[0])}."
         raise table.source.error(message, first.line)
     table.source.warn(
         f"read {counted(len(rows), 'line')} with one id, such as {first.filled[0]!r}, as a vertex "

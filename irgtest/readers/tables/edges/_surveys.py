@@ -1,6 +1,7 @@
 """Recognise a survey, in which each row has a respondent (the ego) and those whom they named."""
 
-from irgtest.readers._options import column_key, option
+from irgtest._support.messages import Option
+from irgtest.readers._options import column_key
 from irgtest.readers.tables._cells import BLANKS, is_text, keyword
 from irgtest.readers.tables._column_names import numbered_run
 from irgtest.readers.tables._table import Table
@@ -56,7 +57,7 @@ def survey_columns(table: Table, start: int, names: list[str]) -> tuple[int, ...
         keys = [column_key(names, column) for column in (ego, *run)]
         raise table.source.error(
             f"each row may be two nominations by {names[ego]!r}, or one edge. Pass "
-            f"{option('columns', keys)} for the first, or {option('columns', keys[1:])} for the "
+            f"{Option('columns', keys)} for the first, or {Option('columns', keys[1:])} for the "
             "second."
         )
     return None

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from irgtest._support.checks import a_few
+from irgtest._support.messages import Option, cure
 from irgtest._support.typing import Array
-from irgtest.readers._options import option
 from irgtest.readers._source import Source
 from irgtest.readers.networks._contents import NAMES_SHOWN
 from irgtest.readers.tables._cells import BLANKS, is_text, number
@@ -80,15 +80,15 @@ def find_tie(columns: Columns, grid: Grid, pairs: Pairs, source: Source) -> int 
         return None
     if is_complete and len(ties) == 1:
         return ties[0]
-    choice = option("weight", columns.key(ties[0]))
+    choice = Option("weight", columns.key(ties[0]))
     if is_complete:
         listed = a_few((names[i] for i in ties), NAMES_SHOWN)
         raise source.error(
             f"every pair is listed, and the ties may be in {listed}. Choose one with {choice}."
         )
     source.warn(
-        f"the column {names[ties[0]]!r} holds a 0 but was ignored, so every row is an edge. "
-        f"If 0 means no edge, pass {choice}."
+        f"the column {names[ties[0]]!r} holds a 0 but was ignored, so every row is an edge."
+        + cure(" If 0 means no edge, pass {}.", choice)
     )
     return None
 

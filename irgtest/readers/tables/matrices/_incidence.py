@@ -124,6 +124,7 @@ def read_incidence(table: Table, options: Options, blank: float = 0.0) -> Listin
     width = len(column_names)
     row_names: list[str] = []
     lines: list[int] = []
+    first_lines: dict[str, int] = {}  # of an empty cell, and of a 0
 
     def read_row(row: Row) -> tuple[int, Array]:
         cells = row.cells[first_column:]
@@ -134,11 +135,17 @@ def read_incidence(table: Table, options: Options, blank: float = 0.0) -> Listin
         index = len(row_names)
         row_names.append(row.cells[0] if first_column else str(index + 1))
         lines.append(row.line)
+        for mark in {"", "0"}.intersection(cells[:width]):
+            first_lines.setdefault(mark, row.line)
         return index, read_entries(cells[:width], notation, blank, source, row.line)
 
     ends, values = nonzero_entries(map(read_row, table.rows(start)))
     if not row_names:
         raise source.error("the matrix has a header but no rows. Is the file truncated?")
+    if len(first_lines) == 2 and not blank:
+        source.warn(
+            "an empty cell was read as 0. If it was not observed, write NA.", first_lines[""]
+        )
     for names, noun in (row_names, "rows"), (column_names, "columns"):
         if not are_distinct(names):
             raise source.error(f"the names of the {noun} must all differ, with none empty.")

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from irgtest._support.checks import a_few
+from irgtest._support.messages import Option, cure
 from irgtest._support.typing import Array
-from irgtest.readers._options import Options, option
+from irgtest.readers._options import Options
 from irgtest.readers._source import Source
 from irgtest.readers.networks._listing import Listing
 from irgtest.readers.tables._cells import keyword
@@ -80,19 +81,19 @@ def check_margins(listing: Listing, source: Source) -> None:
         return
     names = list(suspects)
     is_nameless = any(name in outer for name in names)
-    cure = "delete it" if is_nameless else f"pass {option('margins', names)}"
+    way, options = ("delete it", []) if is_nameless else ("pass {}", [Option("margins", names)])
     what = " and ".join(
         f"the {place}" if is_nameless else f"the {place} ({name!r})"
         for name, place in suspects.items()
     )
     if n_sums.max() == 2 and not listing.has_modes:
         raise source.error(
-            f"{what} and its column hold the totals of the others. To leave them out, {cure}. "
-            f"If that is a vertex, pass {option('margins', [])}."
+            f"{what} and its column hold the totals of the others. To leave them out, "
+            f"{way.format(*options)}. If that is a vertex, pass {Option('margins', [])}."
         )
     source.warn(
-        f"{what} may hold totals or abundances, but counted among the vertices. "
-        f"To leave out such a margin, {cure}."
+        f"{what} may hold totals or abundances, but counted among the vertices."
+        + cure(f" To leave out such a margin, {way}.", *options)
     )
 
 

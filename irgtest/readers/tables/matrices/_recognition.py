@@ -1,6 +1,6 @@
 """Tell a square matrix, even a damaged one, from an edge list."""
 
-from irgtest.readers._options import option
+from irgtest._support.messages import Option
 from irgtest.readers.tables._cells import is_fraction, is_text, number
 from irgtest.readers.tables._column_names import paired_columns, role_columns
 from irgtest.readers.tables._table import MOST_TITLES, Table
@@ -126,8 +126,8 @@ def _has_matrix_shape(table: Table, layout: Layout) -> bool:
         if suits_matrix != suits_edges:
             return suits_matrix
     raise table.source.error(
-        f"this may be a {n} x {n} matrix or {n} edges. Pass {option('format', 'matrix')} or "
-        f"{option('format', 'edgelist')}.",
+        f"this may be a {n} x {n} matrix or {n} edges. Pass {Option('format', 'matrix')} or "
+        f"{Option('format', 'edgelist')}.",
         table.sample[layout.start].line,
     )
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from irgtest._support.checks import a_few
+from irgtest._support.messages import TWO_MODE, Option
 from irgtest._support.typing import Array
-from irgtest.readers._options import Options, option
+from irgtest.readers._options import Options
 from irgtest.readers.networks._listing import Listing, of_entries
-from irgtest.readers.tables._cells import BLANKS, is_text
+from irgtest.readers.tables._cells import BLANKS, is_text, number
 from irgtest.readers.tables._table import Row, Table
 from irgtest.readers.tables.matrices._entries import nonzero_entries, notation_of, read_entries
 from irgtest.readers.tables.matrices._layout import are_distinct, as_r_writes, find_layout
@@ -92,12 +95,24 @@ class SquareMatrix:
         column_names = self._layout.column_names or ()
         row_names = [row.cells[0] for row in self._table.rows(self._layout.start)]
         if not self._layout.has_row_names or set(row_names).isdisjoint(column_names):
-            return (
-                " If its rows and columns are two kinds of vertex, pass "
-                f"{option('two_mode', True)}."
-            )
-        margins = list(filter(is_margin_name, dict.fromkeys([*row_names, *column_names])))
-        return f" To leave out its totals, pass {option('margins', margins)}." if margins else ""
+            return f" If its rows and columns are two kinds of vertex, pass {TWO_MODE}."
+        on_one_side = set(row_names) ^ set(column_names)
+        sums = self._columns_of_sums()
+        margins = [
+            name
+            for name in dict.fromkeys([*row_names, *column_names])
+            if is_margin_name(name) or name in sums or (sums and name in on_one_side)
+        ]
+        return f" To leave out its totals, pass {Option('margins', margins)}." if margins else ""
+
+    def _columns_of_sums(self) -> list[str]:
+        """Name the columns in which the first rows have the sum of all the cells before."""
+        rows = self._table.sample[self._layout.start :][:2]
+        values = np.array([[number(row.cell(1 + i)) or 0 for i in range(self.n)] for row in rows])
+        is_sum = (np.isclose(2 * values, values.cumsum(axis=1)) & (values > 0)).all(axis=0)
+        return [
+            name for i, name in enumerate(self._layout.column_names or ()) if i > 1 and is_sum[i]
+        ]
 
     def _cells(self, row: Row) -> list[str]:
         """Return the row's n entries, or refuse one with more or fewer."""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from irgtest._support.checks import counted
+from irgtest._support.messages import Option, cure
 from irgtest.graphs._groups import MISSING_WORDS
-from irgtest.readers._options import Column, column_key, option
+from irgtest.readers._options import Column, column_key
 from irgtest.readers._source import Source
 from irgtest.readers.networks._listing import Listing
 from irgtest.readers.tables._cells import NOT_GIVEN, is_count, keyword, number
@@ -81,10 +82,10 @@ def _warn_of_other_order(vertices: VertexTable, rows: list[Row]) -> None:
     for column, name in enumerate(vertices.names):
         cells = tuple(row.cells[column] for row in rows)
         if in_matrix_order(cells) != cells:
+            choice = Option("vertex_id", column_key(vertices.names, column))
             vertices.source.warn(
                 f"the rows were matched to the matrix in turn, but the column {name!r} numbers "
-                "them otherwise. If it holds the ids, pass "
-                f"{option('vertex_id', column_key(vertices.names, column))}."
+                "them otherwise." + cure(" If it holds the ids, pass {}.", choice)
             )
             return
 
@@ -101,11 +102,11 @@ def _warn_of_rival(vertices: VertexTable, rows: list[Row], best: Match, rivals: 
     for rival in rivals:
         differs = any(row.cells[rival] != row.cells[best.column] for row in rows)
         if differs and _count_found(rows, Match(rival, best.spelling)) == n_vertices:
-            cure = option("vertex_id", column_key(names, rival))
+            choice = Option("vertex_id", column_key(names, rival))
             other = repr(names[rival]) if names[rival] else "the unnamed one"
             vertices.source.warn(
                 f"the ids were taken from the column {names[best.column]!r}, but {other} holds "
-                f"them too. For that one, pass {cure}."
+                "them too." + cure(" For that one, pass {}.", choice)
             )
             return
 

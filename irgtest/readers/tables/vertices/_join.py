@@ -47,11 +47,12 @@ def join_vertices(
         if spelling is None:
             _match_by_position(listing, len(rows), vertices.source)
             spelling = in_matrix_order(ids)
+        ids += _other_mode(listing, spelling, ids)
         _refuse_unlisted(listing, spelling, ids, applied, network, vertices.source)
         _take_order(listing, spelling, ids)
     _add_columns(listing, vertices, kept, id_column, had_modes)
     if had_modes:
-        _complete_modes(listing, vertices.source)
+        _complete_modes(listing, len(kept), vertices.source)
 
 
 def _where(conditions: list[Condition]) -> str:
@@ -81,6 +82,15 @@ def _match_by_position(listing: Listing, n_rows: int, source: Source) -> None:
         "no column holds the network's ids, so the rows were matched to the vertices in the order "
         "of their numbers. If that is wrong, add a column of ids."
     )
+
+
+def _other_mode(listing: Listing, spelling: Spelling, ids: Spelling) -> Spelling:
+    """Return the vertices of a mode of which the table lists none, where it lists the other."""
+    modes, listed = listing.arcs.attributes["type"] if listing.has_modes else (), set(ids)
+    is_listed = [name in listed for name in spelling]
+    if len(set(zip(modes, is_listed, strict=False))) != 2 or len(set(is_listed)) != 2:
+        return ()
+    return tuple(name for name in spelling if name not in listed)
 
 
 def _refuse_unlisted(
@@ -132,13 +142,17 @@ def _add_columns(
         new_names["type"] = "kind"
     for name, column in columns.items():
         values = vertices.values(column)
-        listing.set_attribute(new_names.get(name, name), [values[row] for row in rows])
+        own = [values[row] for row in rows] + [None] * (listing.arcs.n - len(rows))
+        listing.set_attribute(new_names.get(name, name), own)
 
 
-def _complete_modes(listing: Listing, source: Source) -> None:
+def _complete_modes(listing: Listing, n_rows: int, source: Source) -> None:
     """Find the modes of the vertices with no edge, from a column that tells the others'."""
     modes = listing.arcs.attributes["type"]
     if None not in modes:
+        return
+    if n_rows < len(modes):  # the table is of one mode
+        listing.set_attribute("type", [not modes[-1]] * n_rows + list(modes[n_rows:]))
         return
     for values in listing.arcs.attributes.values():
         if mode_of := _mode_by_value(values, modes):

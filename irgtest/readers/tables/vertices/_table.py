@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from irgtest._support.checks import a_few
-from irgtest.graphs._groups import MISSING_WORDS
+from irgtest.graphs._groups import MISSING_WORDS, RankedLevel
 from irgtest.readers._options import Options
 from irgtest.readers.networks._selection import Condition, matching
 from irgtest.readers.tables._cells import as_cell, is_text, number
@@ -76,6 +76,11 @@ class VertexTable:
         if column not in self._values:
             cells = [row.cells[column] for row in self.rows]
             spelled = self._plain_spellings(set(cells) - self._missing_words)
+            layout = self.table.known_layout
+            for rank, level in enumerate(
+                layout.levels.get(self.names[column], ()) if layout else ()
+            ):
+                spelled[level] = RankedLevel(level, rank)
             self._values[column] = [spelled.get(cell) for cell in cells]
         return self._values[column]
 
