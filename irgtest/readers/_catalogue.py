@@ -32,7 +32,7 @@ class Format(NamedTuple):
 
 
 # These are applied to what a reader has listed, and so serve every format.
-_GENERAL = {"format", "vertices", "vertex_id", "directed", "threshold", "two_mode"}
+_GENERAL = {"format", "vertices", "vertex_id", "directed", "threshold", "two_mode", "weighted"}
 _OF_TABLES = {"header", "delimiter", "comments", "encoding", "decimal", "missing"}
 _OF_ATTRIBUTES = {"encoding", "weight", "where", "by", "missing"}
 
@@ -48,7 +48,7 @@ FORMATS = {
     "sif": Format("SIF", {"header", "delimiter", "comments", "encoding", "weight"}, read_sif),
     "npy": Format("NumPy array", {"missing"}, read_npy),
     "mat": Format("MATLAB", {"weight", "missing"}, read_mat),
-    "json": Format("node-link JSON", _OF_ATTRIBUTES, read_json),
+    "json": Format("node-link JSON", _OF_ATTRIBUTES | {"links_by"}, read_json),
     "graph6": Format("graph6", {"weight"}, read_graph6),
 }
 
@@ -80,7 +80,7 @@ def check_options(format: str, options: Options, source: Source, used_elsewhere:
         # Every format can give no weights, as False asks, and its one matrix is that at position 0.
         if value is None or name in taken or (name == "weight" and value in (False, 0)):
             continue
-        message = f"{name} (--{name}) has no meaning for this format, {title}"
+        message = f"the option {name} has no meaning for this format, {title}"
         if name in _HARMLESS:
             source.warn(f"{message}, and was not used.")
         else:

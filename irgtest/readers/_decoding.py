@@ -6,7 +6,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from irgtest.readers._options import option
+from irgtest._support.messages import Option, cure
 from irgtest.readers._source import MAX_LINES, PIECE, Source
 
 _BYTE_ORDER_MARKS = (
@@ -120,7 +120,7 @@ def _guess_encoding(content: bytearray, source: Source) -> str:
     example = sample.decode(guess, "replace").split()[0]
     source.warn(
         f"the file is not UTF-8, and was read as {guess}, which gives names such as "
-        f"{example[:40]!r}. Pass {option('encoding', guess)} if that is right, or else the "
-        "file's own encoding."
+        f"{example[:40]!r}."
+        + cure(" Pass {} if that is right, or else the file's own.", Option("encoding", guess))
     )
     return guess

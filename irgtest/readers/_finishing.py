@@ -1,12 +1,11 @@
 """From what a reader has listed to the graph that a user gets."""
 
-import re
-import warnings
 from collections.abc import Iterator
 
 import igraph
 
-from irgtest._support.checks import counted, warn
+from irgtest._support.checks import counted
+from irgtest._support.messages import Option, Said, collected_warnings, cure, warn
 from irgtest.readers._opening import Request
 from irgtest.readers._source import Source
 from irgtest.readers.networks._contents import Lister
@@ -15,8 +14,6 @@ from irgtest.readers.networks._modes import recognise_modes, require_one_mode, r
 from irgtest.readers.networks._simple_graph import simple_graph
 from irgtest.readers.networks._weights import apply_weights
 from irgtest.readers.tables.vertices._join import join_vertices
-
-_PARTICULARS = re.compile(r"\"[^\"]*\"|'[^']*'|\(.*?\)|-?\d[\d,.]*|s\b")
 
 
 def finish(listing: Listing, source: Source, request: Request) -> igraph.Graph:
@@ -50,8 +47,8 @@ def _warn_of_vertices_elsewhere(listing: Listing, source: Source, has_table: boo
         if listing.lacks_vertex_list and not has_table:
             source.warn(
                 f"left out {counted(selection.n_vertices_elsewhere, 'vertex', 'vertices')} with "
-                "edges only in other rows. Isolated vertices change the model: if they belong to "
-                "this network, list all its vertices with vertices= (--vertices)."
+                "edges only in other rows. Isolated vertices change the model."
+                + cure(" If they belong to this network, list all with {}.", Option("vertices"))
             )
         return
     n_isolated = arcs.n - len({*arcs.ends.ravel().tolist(), *arcs.missing.ravel().tolist()})
@@ -69,21 +66,19 @@ def finish_all(
     """Finish many networks by name. A warning that several would give is given once."""
     graphs = {}
     n_vertices = 0
-    warned: dict[str, tuple[str, list[str]]] = {}  # by kind, the first message and the networks
+    warned: dict[str, tuple[Said, list[str]]] = {}  # by topic, the first and the networks
     for name, lister, source in listers:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with collected_warnings() as caught:
             try:
                 graphs[name] = finish(lister(), source, request)
             except ValueError as error:
                 raise ValueError(f"{error} (In the network {name!r}.)") from None
         n_vertices += graphs[name].vcount()
         source.check_vertices(n_vertices)
-        for message in (str(each.message) for each in caught):
-            kind = _PARTICULARS.sub("", message)
-            warned.setdefault(kind, (message, []))[1].append(name)
-    for message, names in warned.values():
+        for said in caught:
+            warned.setdefault(said.message._topic, (said, []))[1].append(name)
+    for (category, message), names in warned.values():
         n_others = len(set(names)) - 1
         others = f", and likewise in {counted(n_others, 'other')}" if n_others else ""
-        warn(f"{message} (In the network {names[0]!r}{others}.)")
+        warn(category, message + f" (In the network {names[0]!r}{others}.)")
     return graphs

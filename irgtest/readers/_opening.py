@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from irgtest._support.checks import a_few
 from irgtest._support.typing import TableLike
+from irgtest.graphs.inputs._frames import as_pandas, is_frame
 from irgtest.readers._catalogue import FORMATS, check_options
 from irgtest.readers._decoding import as_text
 from irgtest.readers._detection import binary_format, text_format
@@ -13,7 +14,7 @@ from irgtest.readers._options import Options
 from irgtest.readers._source import Source
 from irgtest.readers._unpacking import read_bytes
 from irgtest.readers.networks._contents import Contents
-from irgtest.readers.tables._frames import frame_table, has_telling_index, is_frame, may_name_rows
+from irgtest.readers.tables._frames import frame_table, has_telling_index, may_name_rows
 from irgtest.readers.tables._networks import read_table, table_format, without_codes
 from irgtest.readers.tables._table import Table
 from irgtest.readers.tables._workbook import Workbook
@@ -46,7 +47,7 @@ def open_networks(given: TableLike, request: Request, *, every_sheet: bool) -> I
     """Yield what a file or a frame holds; or, if asked, what each sheet of a workbook holds."""
     options = request.options
     if is_frame(given):
-        yield _open_frame(given, request)
+        yield _open_frame(as_pandas(given), request)
         return
     source = read_bytes(given)
     binary = binary_format(source)
@@ -89,6 +90,11 @@ def _open_file(source: Source, binary: str | None, request: Request) -> Opened:
     if format is None or read is None:
         return _open_table(Table(source, options.delimiter, options.comments), request)
     check_options(format, options, source, request.used_elsewhere)
+    if "missing_pairs" in source.text:
+        source.warn(
+            "its missing_pairs are not read, and count as no edges. Write them as edges whose "
+            "attribute 'na' is true."
+        )
     return Opened(source, format, read(source, options))
 
 

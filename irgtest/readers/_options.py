@@ -1,8 +1,6 @@
-"""What a user can say of a file, and how a message spells it as a cure."""
+"""What a user can say of a file."""
 
-import json
 import numbers
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -35,11 +33,18 @@ class Options(NamedTuple):
     decimal: str | None = None
     margins: Sequence[str] | None = None
     by: Column | None = None
+    links_by: str | None = None
+    weighted: bool | None = None
 
     @property
     def named_weight(self) -> Column | None:
         """The column, attribute or network that ``weight`` names, if it names one."""
         return None if self.weight is False else self.weight
+
+    @property
+    def uses_amounts(self) -> bool:
+        """Whether the size of a weight matters, and not just whether it is 0."""
+        return self.threshold is not None or bool(self.weighted)
 
     @property
     def choosing_columns(self) -> list[Column]:
@@ -66,7 +71,8 @@ def checked_options(given: Mapping[str, Any]) -> Options:
     options = Options(**given)
     check_choice("directed", options.directed, DIRECTED_CHOICES)
     check_choice("decimal", options.decimal, (None, ".", ","))
-    for name in "header", "comments", "two_mode":
+    check_choice("links_by", options.links_by, (None, "id", "position"))
+    for name in "header", "comments", "two_mode", "weighted":
         check_choice(name, getattr(options, name), (None, True, False))
     if options.threshold is not None:
         check_real("threshold", options.threshold)
@@ -140,17 +146,6 @@ def _as_cells(values: object) -> list[str]:
     return [as_cell(values)]
 
 
-def option(name: str, value: Any) -> str:
-    """Spell an option so that it can be pasted: ``weight="a b" (--weight 'a b')``."""
-    flag = "--" + name.replace("_", "-")
-    if name == "two_mode":
-        return f"{name}=True ({flag})"
-    word = _as_word(value)
-    # After a space, a value that starts with a dash would be taken for a flag.
-    joint = "=" if word.startswith("-") else " "
-    return f"{name}={_as_python(value)} ({flag}{joint}{shlex.quote(word)})"
-
-
 def column_key(names: Sequence[str], position: int) -> Column:
     """Return a column's name for a cure, or its position if a flag could not carry the name."""
     name = names[position] if position < len(names) else ""
@@ -158,31 +153,3 @@ def column_key(names: Sequence[str], position: int) -> Column:
     if is_mistakable or not name.isprintable() or "," in name or "=" in name:
         return position
     return name
-
-
-def _as_python(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value)
-    if isinstance(value, dict):
-        ((column, wanted),) = value.items()
-        return f"{{{_as_python(column)}: {_as_python(wanted)}}}"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _as_word(value: Any) -> str:
-    """Spell a value as its flag takes it."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, dict):
-        ((column, wanted),) = value.items()
-        return f"{column}={wanted}"
-    if isinstance(value, list):
-        return ",".join(_as_item(str(item)) for item in value)
-    return {"\t": "tab", " ": "space"}.get(value, str(value))
-
-
-def _as_item(text: str) -> str:
-    """Spell one item of a flag's list, which is read as a line of CSV."""
-    if "," in text or text.startswith('"'):
-        return '"' + text.replace('"', '""') + '"'
-    return text

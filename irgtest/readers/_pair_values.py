@@ -1,12 +1,14 @@
 """Read a matrix with a number for each pair of vertices: probabilities, or a covariate."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import igraph
 import numpy as np
 
-from irgtest._support.checks import collected_warnings, warn
 from irgtest._support.memory import require_memory
+from irgtest._support.messages import collected_warnings, warn
 from irgtest._support.typing import Array, GraphLike, TableLike
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import TwoMode
@@ -94,11 +96,11 @@ def _other_network(path: TableLike, encoding: str | None) -> igraph.Graph:
     """Read a network whose edges are a covariate. Its warnings must not name options in vain."""
     with collected_warnings() as said:
         other = read_network(path, encoding=encoding)
-    for message in said:
-        facts = [each for each in message.split(". ") if "(--" not in each]
+    for category, message in said:
         warn(
-            f"{'. '.join(facts).rstrip('.')}. As a covariate, each edge counts as 1. For other "
-            "values, write a table of from, to and value."
+            category,
+            f"{message.fact} As a covariate, each edge counts as 1. For other values, write a "
+            "table of from, to and value.",
         )
     return other
 

@@ -9,6 +9,7 @@ import igraph
 
 from irgtest._support.checks import check_choice
 from irgtest._support.stored import Stored, public
+from irgtest._support.text import brief_signature
 from irgtest._support.typing import TableLike
 from irgtest.readers._catalogue import FORMATS, TEXT_OPTIONS, options_taken
 from irgtest.readers._finishing import finish, finish_all
@@ -20,6 +21,7 @@ from irgtest.readers.tables._side_tables import open_side_table
 from irgtest.readers.tables.vertices._table import VertexTable
 
 
+@brief_signature
 def read_network(
     path: TableLike,
     *,
@@ -40,6 +42,8 @@ def read_network(
     missing: Iterable[float | str] | None = None,
     decimal: str | None = None,
     margins: Iterable[str] | None = None,
+    links_by: str | None = None,
+    weighted: bool = False,
 ) -> igraph.Graph:
     r"""Read a network file as a simple graph.
 
@@ -50,7 +54,7 @@ def read_network(
     Parameters
     ----------
     path : path or data frame
-        An edge list or a matrix, as text, in a workbook or as a pandas frame; GML, GraphML, GEXF,
+        An edge list or a matrix, as text, in a workbook or as a data frame; GML, GraphML, GEXF,
         Pajek, UCINET's DL, SIF, MatrixMarket, node-link JSON, graph6, ``.npy`` or ``.mat``. It may
         be packed by gzip, bzip2 or xz, or be the one file of a zip archive.
     vertices : path or data frame, optional
@@ -80,8 +84,8 @@ def read_network(
         The column or edge attribute that holds the ties, or False for none. In a file with
         several matrices, networks or relations, the one to read.
     threshold : float, optional
-        Keep the edges whose weight is strictly above this. With no weights, a pair's rows are
-        counted.
+        Keep the pairs whose weight is strictly above this. A pair's rows are summed or, with no
+        weights, counted.
     vertex_id : str or int, optional
         The column of ``vertices`` that holds the ids.
     two_mode : bool, optional
@@ -101,6 +105,13 @@ def read_network(
     margins : list of str, optional
         The rows and columns of a matrix that are no vertices, such as ``["Total"]``. An empty list
         says that there are none.
+    links_by : {"id", "position"}, optional
+        What the numbers in the links of node-link JSON are, where they can be either.
+    weighted : bool, default=False
+        Whether the edges get the attribute ``weight``, for a `CountModel` or a `WeightModel`. It
+        sums a pair's rows or, with no weights, counts them. The two arcs of a pair are summed in an
+        undirected network, unless all pairs have the same weight both ways, as in a symmetric
+        matrix.
 
     Returns
     -------
@@ -147,6 +158,8 @@ def read_network(
         missing=missing,
         decimal=decimal,
         margins=margins,
+        links_by=links_by,
+        weighted=weighted,
     ).graph
 
 

@@ -1,5 +1,7 @@
 """Read what another program has simulated: its graphs, and the statistics that it fitted."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -7,12 +9,14 @@ from typing import Any
 import igraph
 import numpy as np
 
-from irgtest._support.checks import a_few, counted, warn
+from irgtest._support.checks import a_few, counted
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array, GraphLike, TableLike
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import TwoMode
-from irgtest.graphs._matching import numbers_in, only_count, places_among
-from irgtest.graphs.inputs._convert import as_graph
+from irgtest.graphs._matching import numbers_in, only_count, places_of_ids
+from irgtest.graphs.inputs._weighted import read_graph
 from irgtest.readers._finishing import finish_all
 from irgtest.readers._options import checked_options
 from irgtest.readers._read import every_lister, request_of
@@ -64,7 +68,7 @@ def read_simulated(
     >>> [each.degree() for each in graphs]
     [[1, 2, 1, 0], [0, 0, 1, 1]]
     """
-    tested = as_graph(graph)
+    tested = read_graph(graph, "weight" if options.get("weighted") else None)
     if tested.kind.is_directed:
         options.setdefault("directed", "keep")
     by = _column_of_graphs(path, options) if by is None else by
@@ -123,9 +127,10 @@ def _in_order(graphs: dict[str, igraph.Graph]) -> list[igraph.Graph]:
     n_absent = int(keys[-1]) - int(keys[0]) + 1 - len(keys)
     if 0 < n_absent < len(keys):
         warn(
+            ReadingWarning,
             f"The simulated graphs are numbered from {keys[0]} to {keys[-1]}, but for "
             f"{counted(n_absent, 'number')}. An edge list cannot hold a graph with no edges, and "
-            "leaving those out changes the model. If that is the cause, write graph6."
+            "leaving those out changes the model. If that is the cause, write graph6.",
         )
     return [graphs[key] for key in keys]
 
@@ -133,8 +138,8 @@ def _in_order(graphs: dict[str, igraph.Graph]) -> list[igraph.Graph]:
 def _completed(graphs: list[igraph.Graph], tested: Graph) -> list[igraph.Graph]:
     """Put the edges of each graph on all the tested graph's vertices."""
     ids = list(dict.fromkeys(name for each in graphs for name in each.vs["name"]))
-    places = _places_in(tested, ids)
-    if places is None:
+    places = places_of_ids(ids, tested.roster, "the simulated graphs")
+    if (places < 0).any() or len(set(places.tolist())) < len(ids):
         return _padded(graphs, ids, tested)
     place_of = dict(zip(ids, places.tolist(), strict=True))
     attributes: dict[str, Sequence[Any]] = {"name": tested.names} if tested.names else {}
@@ -144,23 +149,14 @@ def _completed(graphs: list[igraph.Graph], tested: Graph) -> list[igraph.Graph]:
     for each in graphs:
         own = [place_of[name] for name in each.vs["name"]]
         edges = [(own[u], own[v]) for u, v in each.get_edgelist()]
-        completed.append(
-            igraph.Graph(tested.n_vertices, edges, each.is_directed(), vertex_attrs=attributes)
-        )
+        graph = igraph.Graph(tested.n_vertices, edges, each.is_directed(), vertex_attrs=attributes)
+        if "weight" in each.es.attributes():
+            graph.es["weight"] = each.es["weight"]
+        if "missing_pairs" in each.attributes():
+            graph["missing_pairs"] = [(place_of[u], place_of[v]) for u, v in each["missing_pairs"]]
+            graph["missing_pairs_by"] = "position"
+        completed.append(graph)
     return completed
-
-
-def _places_in(tested: Graph, ids: list[Hashable]) -> Array | None:
-    """Return each id's vertex in the tested graph, or None if some id is not one of its own."""
-    n = tested.n_vertices
-    labellings = list(tested.roster.labellings)
-    if tested.names is None:
-        labellings += [tuple(range(n)), tuple(range(1, n + 1))]
-    for labels in labellings:
-        places = places_among(ids, labels)
-        if (places >= 0).all() and len(set(places.tolist())) == len(ids):
-            return places
-    return None
 
 
 def _padded(graphs: list[igraph.Graph], ids: list[Hashable], tested: Graph) -> list[igraph.Graph]:
@@ -174,8 +170,9 @@ def _padded(graphs: list[igraph.Graph], ids: list[Hashable], tested: Graph) -> l
     if isinstance(tested.kind, TwoMode) or any(each.vcount() > n for each in graphs):
         raise ValueError(f"{fault}. Write both with the same ids, isolated vertices included.")
     warn(
+        ReadingWarning,
         f"{fault}. So their vertices are taken to be other ones, and isolated vertices are added "
-        f"to make {n:,}. If they are the same vertices, write both with the same ids."
+        f"to make {n:,}. If they are the same vertices, write both with the same ids.",
     )
     for each in graphs:
         names = each.vs["name"]

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from irgtest._support.checks import warn
+from irgtest._support.messages import placed, warn
+from irgtest.exceptions import ReadingWarning
 
 # A file within these limits is read in a few GiB, and is still far larger than a test can take.
 MAX_BYTES = 2**28
@@ -14,6 +15,10 @@ MAX_DEPTH = 100  # real files nest a few levels deep, and a parser's stack overf
 _MAX_LINE_LENGTH = 2**22
 
 PIECE = 2**20  # bytes or characters that are handled at once, to bound the memory
+
+
+class SourceError(ValueError):
+    """A refusal that already says where the fault is."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,11 @@ class Source:
 
     def error(self, message: str, line: int | None = None) -> ValueError:
         """Return an error that starts with the file's name and the line."""
+        return SourceError(f"{self._where(line)}: {message}")
+
+    def _where(self, line: int | None) -> str:
         is_placed = line and line >= (self.first_row_line or 1)
-        where = f"{self.name}, {self.place(line)}" if line and is_placed else self.name
-        return ValueError(f"{where}: {message}")
+        return f"{self.name}, {self.place(line)}" if line and is_placed else self.name
 
     def place(self, line: int) -> str:
         """Say where a line is: as the file's line, or as the frame's row."""
@@ -41,7 +48,7 @@ class Source:
 
     def warn(self, message: str, line: int | None = None) -> None:
         """Warn in the same form."""
-        warn(str(self.error(message, line)))
+        warn(ReadingWarning, f"{self._where(line)}: " + placed(message))
 
     def line_at(self, offset: int) -> int:
         """Return the line, from 1, of a position in the text."""

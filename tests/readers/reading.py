@@ -10,6 +10,9 @@ import igraph
 import openpyxl
 
 from irgtest import read_network
+from irgtest._support.messages import Option
+from irgtest.exceptions import Message
+from irgtest.graphs.inputs._weighted import WEIGHTED
 
 
 def quietly(function, *arguments, **options):
@@ -34,8 +37,8 @@ def attempt(path, **options):
         try:
             graph = read_network(path, **options)
         except ValueError as error:
-            return Outcome(None, [str(each.message) for each in caught], str(error))
-    return Outcome(graph, [str(each.message) for each in caught])
+            return Outcome(None, [each.message.message for each in caught], str(error))
+    return Outcome(graph, [each.message.message for each in caught])
 
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -46,6 +49,14 @@ _CURE = re.compile(rf"(\w+)=({_VALUE}) \(({_FLAG})\)")
 
 def cures_in(message):
     """Return each suggested option as a user would paste it: in Python, and as a flag."""
+    if isinstance(message, Message):
+        options = [Option(*each, is_switch=each[0] == "two_mode") for each in message.options]
+        options = [WEIGHTED if each.name == "weighted" else each for each in options]
+        options = [option for option in options if option.value is not None]
+        for option in options:
+            assert option.in_python in message
+            assert option.in_command in f"{message:command}"
+        return [({option.name: option.value}, option.in_command) for option in options]
     found = _CURE.findall(message)
     return [({name: ast.literal_eval(value)}, flag) for name, value, flag in found]
 

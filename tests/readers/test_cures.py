@@ -11,9 +11,9 @@ from examples import FIXTURES
 from reading import attempt, cures_in, edges_of, everything_in, pairs, workbook, written
 
 from irgtest import readers
+from irgtest._support.messages import Option
 from irgtest.cli._inputs import options_of
 from irgtest.cli._parser import build_parser
-from irgtest.readers import _options
 
 TOTALS = ",a,b,c,Out\na,0,2,3,5\nb,2,0,4,6\nc,3,4,0,7\nOut,5,6,7,\n"
 GAPS = "n,gene1,gene2,ref1,ref2\n7,1,2,-,q\n8,1,3,q,r\n9,2,4,r,s\n6,4,5,s,-\n"
@@ -79,8 +79,14 @@ CASES = [
     ("0 1 -9\n1 0 1\n-9 1 0\n", {}, "codes", ["0-1 1-2"]),
     ("a b 1\nb c -2\nc d 3\n", {}, "negative", ["a-b c-d"]),
     ("from,to,sign\na,b,1\nb,c,-1\n", {}, "negative", [None, "a-b"]),
-    ("a b 1\nb c 2\nc d 3\n", {}, "weights other", ["b-c c-d"]),
-    ("from,to,calls\na,b,5\nb,c,1\nb,c,1\n", {"threshold": 1}, "number of rows", ["a-b", "b-c"]),
+    ("a b 1\nb c 2\nc d 3\n", {}, "weights other", ["b-c c-d", "a-b b-c c-d"]),
+    ("a b 1\nb c 2\nc d 999\n", {"weighted": True}, "may be a code", ["a-b b-c"]),
+    (
+        "from,to,calls\na,b,5\nb,c,0.4\nb,c,0.4\n",
+        {"threshold": 1},
+        "number of rows",
+        ["a-b", "b-c"],
+    ),
     ("a b 1500000000\na b 1500000009\nb c 1500000020\n", {"threshold": 1}, "a time", ["a-b"]),
     ("a b 0\nb c 1\n", {}, "dropped 1 row", ["a-b b-c"]),
     (
@@ -94,6 +100,22 @@ CASES = [
     (TOTALS, {}, "hold the totals", ["a-b a-c b-c", "a-b a-c b-c a-Out b-Out c-Out"]),
     (",a,b,c,Total\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\n", {}, "its totals", ["a-b b-c"]),
     (",x,y,z\na,1,0,0\nb,0,1,1\nc,1,0,0\nAll,2,1,1\n", {}, "may hold totals", ["a-x b-y b-z c-x"]),
+    (
+        '{"nodes": [{"id": 2}, {"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1}]}',
+        {},
+        "may be positions",
+        ["2-0"],
+    ),
+    ("ego,alter1,alter2\nx,a,b\nx,b,c\ny,c,d\n", {}, "several rows", ["a-b b-c c-d"]),
+    ("from,to,flow\na,b,3\nb,a,4\na,c,9\nc,a,1\nb,c,2\nc,b,2\n", {}, "both ways", ["a-b a-c b-c"]),
+    ("0 1 0 2 0 4 0\n0 1 3 0 1 0 0\n2 0 0 0 9 0 5\n", {}, "table of counts", [..., ...]),
+    (
+        "plant,x,y,z,note\na,4,2,0,ok\nb,0,5,0,ok\nc,0,0,7,ok\n",
+        {"two_mode": True},
+        "in doubt",
+        ["a-x a-y b-y c-z"],
+    ),
+    ("*Vertices 2\n*Edges\n1 2\n", {"directed": "keep"}, "no effect", []),
     ("Zoë,a\n".encode("cp1252"), {}, "not UTF-8", ["Zoë-a"]),
     ("1 2\n", {"vertices": "id,name\n1,2\n2,1\n3,3\n"}, "holds them too", ["1-2"]),
     (
@@ -138,17 +160,16 @@ def test_a_cure_gives_the_right_graph_and_ends_its_message(case, save):
 
 
 def test_the_cases_reach_every_place_that_suggests_an_option(save, monkeypatch):
-    option = _options.option
     reached = set()
 
-    def recording(name, value):
+    def recording(*arguments):
         caller = sys._getframe(1)
         reached.add((Path(caller.f_code.co_filename), caller.f_code.co_name))
-        return option(name, value)
+        return Option(*arguments)
 
     for name, module in list(sys.modules.items()):
-        if name.startswith("irgtest.readers") and getattr(module, "option", None) is option:
-            monkeypatch.setattr(module, "option", recording)
+        if name.startswith("irgtest.readers") and getattr(module, "Option", None) is Option:
+            monkeypatch.setattr(module, "Option", recording)
     for case in CASES:
         path, options = prepared(case, save)
         attempt(path, **options)
@@ -164,4 +185,4 @@ def test_the_cases_reach_every_place_that_suggests_an_option(save, monkeypatch):
 def suggests_an_option(function):
     statements = (each for each in function.body if not isinstance(each, ast.FunctionDef))
     calls = (node for each in statements for node in ast.walk(each) if isinstance(node, ast.Call))
-    return any(getattr(call.func, "id", "") == "option" for call in calls)
+    return any(getattr(call.func, "id", "") == "Option" and len(call.args) == 2 for call in calls)

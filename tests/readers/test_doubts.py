@@ -4,6 +4,7 @@ import bz2
 import json
 import lzma
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,11 +100,17 @@ def test_graphologys_type_says_whether_links_are_arcs(graph_type, save):
 
 
 def test_links_that_may_be_names_or_positions_are_warned_of(save):
-    links = [{"source": 1, "target": 2}, {"source": 2, "target": 3}]
-    for spell, n_warnings in (str, 1), (int, 0):
+    for spell, last, n_warnings in (str, 3, 1), (int, 3, 1), (int, 4, 0):
+        links = [{"source": 1, "target": 2}, {"source": 2, "target": last}]
         nodes = [{"name": spell(number)} for number in (1, 2, 3, 4)]
         outcome = attempt(save(json.dumps({"nodes": nodes, "links": links})))
         assert len(outcome.warnings) == n_warnings
+
+
+def test_links_in_the_order_of_their_ids_are_not_in_doubt(save):
+    graph = nx.Graph([(2, 0), (2, 1), (0, 3), (1, 3)])
+    outcome = attempt(save(json.dumps(nx.node_link_data(graph, edges="links"))))
+    assert (edges_of(outcome.graph), outcome.warnings) == (pairs("2-0 2-1 0-3 1-3"), [])
 
 
 @pytest.mark.parametrize("module", [bz2, lzma])

@@ -56,7 +56,7 @@ X = problem(9, 0.4, 1, seed=0).x
             ]
         ),
     ],
-    ids=lambda content: repr(content[:12]),
+    ids=lambda content: repr(content[:8]),
 )
 def test_what_other_libraries_write_reads_back_equal(content, save):
     assert np.array_equal(read_network(save(content)).get_adjacency().data, X)

@@ -115,8 +115,9 @@ OTHER_VALUES = {
     ("format", "mtx"): "gml",
     ("header", "sif"): True,
 }
-# Of these, the first two act through the same code in every format, and `by` is tested below.
-NOT_HERE = {"vertices", "vertex_id", "by"}
+# Of these, the first two act through the same code in every format, `by` is tested below, and
+# `links_by` with the cures. `weighted` has its own file.
+NOT_HERE = {"vertices", "vertex_id", "by", "links_by", "weighted"}
 
 
 CHILD_ANSWERS = {}
@@ -170,10 +171,10 @@ def test_every_option_is_used_or_named(format, container, save):
             assert "has no meaning" not in said, name
             assert reading_of(outcome) != reading_of(expected), name
         elif name in ("header", "delimiter", "comments", "encoding"):
-            assert f"{name} (--{name}) has no meaning" in said, name
+            assert f"option {name} has no meaning" in said, name
             assert everything_in(outcome.graph) == everything_in(plain.graph), name
         else:
-            assert f"{name} (--{name}) has no meaning" in outcome.refusal, name
+            assert f"option {name} has no meaning" in outcome.refusal, name
 
 
 @pytest.mark.parametrize(("format", "container"), FILES)
@@ -182,7 +183,7 @@ def test_by_and_the_vertex_table_are_used_or_refused(format, container, save):
     if "by" in options_taken(format, container):
         assert list(quietly(read_networks, source, by="layer")) == ["x", "y"]
     else:
-        with pytest.raises(ValueError, match=r"by \(--by\) has no meaning"):
+        with pytest.raises(ValueError, match="option by has no meaning"):
             quietly(read_networks, source, by="layer")
     graph = attempt(source).graph
     ids = graph.vs["name"] if "name" in graph.vs.attributes() else list("wxyz")

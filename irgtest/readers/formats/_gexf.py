@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from irgtest._support.messages import Option, cure
+from irgtest.graphs.inputs._arcs import WEIGHT_NAMES
 from irgtest.readers._options import Options
 from irgtest.readers._source import Source
 from irgtest.readers.formats._xml import Element, Key, XmlReader
 from irgtest.readers.networks._contents import Contents
-from irgtest.readers.networks._listing import WEIGHT_NAMES, distinct_names
+from irgtest.readers.networks._listing import distinct_names
 from irgtest.readers.tables._cells import number
 
 # What an edge's own element may say, beside the attributes that the file declares.
@@ -54,8 +56,8 @@ class _Reader(XmlReader):
         if attributes.get("mode") == "dynamic":
             self.source.warn(
                 "the network changes over time. Every edge that it ever has was read, with its "
-                "largest weight. For one period, export that from Gephi, or choose the edges by "
-                "their start with where= (--where)."
+                "largest weight."
+                + cure(" For one period, choose the edges by their start with {}.", Option("where"))
             )
 
     def _begin_edge(self, attributes: dict[str, str]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from irgtest._support.messages import Option, cure
 from irgtest._support.typing import Array
 from irgtest.readers._options import Options
 from irgtest.readers._source import MAX_DEPTH, MAX_LINES, PIECE, Source
@@ -32,10 +33,8 @@ def read_json(source: Source, options: Options) -> Contents:
     spellings = distinct_names(*(node_attributes.get(key) for key in _ID_KEYS))
     if "id" in node_attributes and not distinct_names(node_attributes["id"]):
         raise source.error("every node must have an id of its own, but some lack or share one.")
-    has_numbers = any(
-        type(value) is int for key in _ID_KEYS for value in node_attributes.get(key, ())
-    )
-    ends = _ends(edge_attributes, len(links), spellings, len(nodes), has_numbers, source)
+    given = _given_ends(edge_attributes, len(links), source)
+    ends = _ends(given, spellings, len(nodes), options.links_by, source)
     node_attributes.pop("id", None)
     is_one_way = _are_one_way(document, edge_attributes, len(links), source)
     declared = Declared(
@@ -114,38 +113,39 @@ def _attributes(records: list[Record], source: Source) -> dict[str, list[Any]]:
     return attributes
 
 
-def _ends(
-    links: dict[str, list[Any]],
-    n_links: int,
-    spellings: list[tuple[str, ...]],
-    n_nodes: int,
-    ids_are_numbers: bool,
-    source: Source,
-) -> Array:
-    """Take the ends out of the links' attributes, and find them among the nodes.
-
-    They are ids or names; or, if none of them is, positions in the list of nodes, as in D3.
-    """
-    sources = links.pop("source", [None] * n_links)
-    targets = links.pop("target", [None] * n_links)
-    given = [end for pair in zip(sources, targets, strict=True) for end in pair]
+def _given_ends(links: dict[str, list[Any]], n_links: int, source: Source) -> list[Any]:
+    """Take the ends out of the links' attributes."""
+    pairs = zip(*(links.pop(key, [None] * n_links) for key in ("source", "target")), strict=True)
+    given = [end for pair in pairs for end in pair]
     if None in given:
         raise source.error(f'link {given.index(None) // 2} (from 0) lacks "source" or "target".')
+    return given
+
+
+def _ends(
+    given: list[Any], spellings: list[tuple[str, ...]], n_nodes: int, by: str | None, source: Source
+) -> Array:
+    """Find the ends by id or name; if none is one, by position, as in D3 and NetworkX 1."""
     texts = list(map(str, given))
     unknown = set(texts)
-    are_positions = all(type(end) is int and 0 <= end < n_nodes for end in given)
-    for names in spellings:
+    are_positions = by != "id" and all(type(end) is int and 0 <= end < n_nodes for end in given)
+    for names in [] if by == "position" else spellings:
         vertex_of = {name: vertex for vertex, name in enumerate(names)}
         if vertex_of.keys() >= set(texts):
             ends = [vertex_of[text] for text in texts]
-            if are_positions and not ids_are_numbers and ends != given:
+            # NetworkX lists the links in the order of the nodes that they start from.
+            are_ids = ends[::2] == sorted(ends[::2]) and given[::2] != sorted(given[::2])
+            if are_positions and ends != given and not are_ids:
                 source.warn(
-                    "the links' numbers were taken for the nodes' names, which are text. If they "
-                    "are positions in the list of nodes, write the names in their place."
+                    "the links' numbers were taken for the nodes' names, but may be positions in "
+                    "the list of nodes."
+                    + cure(' If they are, pass {}; if not, "id".', Option("links_by", "position"))
                 )
             return ends_array(ends)
         unknown -= vertex_of.keys()
     if are_positions and unknown == set(texts):
         return ends_array(given)
     stranger = next((text for text in texts if text in unknown), texts[0])
-    raise source.error(f"a link goes to {stranger[:40]!r}, which is not the id of a node.")
+    raise source.error(
+        f"a link goes to {stranger[:40]!r}, which is not the {by or 'id'} of a node."
+    )

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from irgtest._support.checks import counted
+from irgtest._support.messages import Option
 from irgtest._support.typing import Array
 from irgtest.graphs.inputs._arcs import two_mode_names
-from irgtest.readers._options import Options, option
+from irgtest.readers._options import Options
 from irgtest.readers._source import Source
 from irgtest.readers.networks._contents import Contents, only
 from irgtest.readers.networks._listing import counted_names, of_entries
@@ -72,7 +73,7 @@ def _find_banner(source: Source) -> re.Match[str]:
     if "matrixmarket" not in source.text[:_CHARACTERS_BEFORE_BANNER].lower():
         message += (
             " If every line is an edge, and none gives the sizes, pass "
-            f"{option('format', 'edgelist')}."
+            f"{Option('format', 'edgelist')}."
         )
     raise source.error(message, 1)
 

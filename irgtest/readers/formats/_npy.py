@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse
 from numpy.lib import format as npy
 
+from irgtest._support.messages import TWO_MODE
 from irgtest._support.typing import Array
 from irgtest.graphs.inputs._arcs import Arcs
-from irgtest.readers._options import Options, option
+from irgtest.readers._options import Options
 from irgtest.readers._source import MAX_LINES, Source
 from irgtest.readers.networks._contents import Contents, only
 from irgtest.readers.networks._listing import Listing, ends_array, of_entries
@@ -44,7 +45,7 @@ def list_matrix(matrix: scipy.sparse.coo_array, source: Source, options: Options
     if height != width and not two_mode:
         raise source.error(
             f"the matrix is {height:,} x {width:,}, not square. If its rows and columns are two "
-            f"kinds of vertex, pass {option('two_mode', True)}."
+            f"kinds of vertex, pass {TWO_MODE}."
         )
     source.check_vertices(height + width if two_mode else height)
     places = np.column_stack([matrix.row, matrix.col])

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from irgtest._support.checks import a_few
-from irgtest.readers._options import Options, column_key, option
+from irgtest._support.messages import Option, cure
+from irgtest.readers._options import Options, column_key
 from irgtest.readers._source import Source
 from irgtest.readers.networks._listing import Listing
 
@@ -60,7 +61,7 @@ class Contents:
         names = list(self.networks)
         return source.error(
             f"the file holds the {self.noun} {a_few(names, NAMES_SHOWN)}. "
-            f"Choose one with {option('weight', column_key(names, 0))}."
+            f"Choose one with {Option('weight', column_key(names, 0))}."
         )
 
 
@@ -76,8 +77,8 @@ def merging(lister: Lister, relations: list[str], source: Source) -> Lister:
         listing = lister()
         if len(relations) > 1:
             source.warn(
-                f"the relations {a_few(relations, NAMES_SHOWN)} were merged into one network. "
-                f"Choose one with {option('weight', column_key(relations, 0))}."
+                f"the relations {a_few(relations, NAMES_SHOWN)} were merged into one network."
+                + cure(" Choose one with {}.", Option("weight", column_key(relations, 0)))
             )
         return listing
 

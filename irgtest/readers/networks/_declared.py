@@ -10,11 +10,11 @@ import numpy as np
 
 from irgtest._support.checks import a_few
 from irgtest._support.typing import Array
-from irgtest.graphs.inputs._arcs import Arcs
+from irgtest.graphs.inputs._arcs import NOT_OBSERVED, WEIGHT_NAMES, Arcs, marks_in
 from irgtest.readers._options import Column, Options
 from irgtest.readers._source import Source
 from irgtest.readers.networks._contents import NAMES_SHOWN, Contents, Lister
-from irgtest.readers.networks._listing import WEIGHT_NAMES, Listing, without_name
+from irgtest.readers.networks._listing import Listing, without_name
 from irgtest.readers.networks._selection import EdgeColumn, Selection, matching, select
 from irgtest.readers.networks._unused_columns import warn_of_layers, warn_of_unused_weights
 from irgtest.readers.tables._cells import as_cell, number
@@ -56,6 +56,8 @@ class _Reader:
         self._options = options
         self._choosing = [self._attribute_named(key) for key in options.choosing_columns]
         self._weight = self._weight_attribute()
+        is_free = NOT_OBSERVED not in (*self._choosing, self._weight)
+        self._marks = marks_in(declared.edge_attributes.get(NOT_OBSERVED, ())) if is_free else None
 
     def column(self, key: Column, rows: Sequence[int] | None = None) -> EdgeColumn:
         """Return an attribute of all the edges, or of some, as cells."""
@@ -76,10 +78,12 @@ class _Reader:
         arcs = Arcs(len(names), declared.ends[rows], True, weights, names, attributes)
         listing = Listing(arcs, declared.node_lines, aliases, selection=selection)
         self._warn_of_unused(rows)
+        is_missing = np.zeros(len(rows), bool) if self._marks is None else self._marks[rows]
         if declared.is_one_way is None:
             listing.hides_direction = True
+            arcs.mark_missing(is_missing)
         else:
-            listing.declare_directions(declared.is_one_way[rows])
+            listing.declare_directions(declared.is_one_way[rows], is_missing)
         if selection is not None:
             listing.columns = selection.describe()
             self._keep_own_vertices(listing, selection)
@@ -123,12 +127,12 @@ class _Reader:
         return np.array([weight_of[value] for value in values], float)
 
     def _warn_of_unused(self, rows: Array) -> None:
-        used = [*self._choosing, self._weight]
+        used = [*self._choosing, self._weight, None if self._marks is None else NOT_OBSERVED]
         unused = [name for name in self._declared.edge_attributes if name not in used]
         columns = [self.column(name, rows.tolist()) for name in unused]
         warn_of_layers(columns, self._declared.ends[rows], self._source)
         if self._weight is None:
-            warn_of_unused_weights(columns, self._options, self._source)
+            warn_of_unused_weights(columns, self._declared.ends[rows], self._options, self._source)
 
     def _keep_own_vertices(self, listing: Listing, selection: Selection) -> None:
         """Where the nodes have the attribute that chose the edges, let it choose them too."""

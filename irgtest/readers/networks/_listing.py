@@ -10,9 +10,6 @@ from irgtest._support.typing import Array
 from irgtest.graphs.inputs._arcs import Arcs
 from irgtest.readers.networks._selection import Selection
 
-# Names of a column or an attribute of weights, the likeliest first.
-WEIGHT_NAMES = ("weight", "weights", "value", "strength", "count", "frequency", "freq", "w", "wt")
-
 
 @dataclass
 class Listing:
@@ -75,23 +72,20 @@ class Listing:
         modes = self.arcs.attributes.get("type", ())
         return {type(mode) for mode in modes} == {bool} and len(set(modes)) == 2
 
-    def mark_missing(self, is_missing: Array) -> None:
-        """Move some of the listed pairs among those that were not observed."""
-        arcs = self.arcs
-        arcs.missing = np.vstack([arcs.missing, arcs.ends[is_missing]])
-        arcs.keep(~is_missing)
-
-    def declare_directions(self, is_one_way: Array) -> None:
-        """Say which pairs are arcs. If any is, each of the others becomes an arc both ways."""
+    def declare_directions(self, is_one_way: Array, is_missing: Array | None = None) -> None:
+        """Say which pairs are arcs, and which are missing. Beside arcs, the others go both ways."""
         arcs = self.arcs
         self.hides_direction = False
         self.declares_arcs = True
         arcs.directed = bool(is_one_way.any())
+        rows = np.arange(len(arcs.ends))
         if arcs.directed:
             is_both_ways = ~is_one_way & (arcs.ends[:, 0] != arcs.ends[:, 1])
+            rows = np.append(rows, rows[is_both_ways])
             arcs.ends = np.vstack([arcs.ends, arcs.ends[is_both_ways, ::-1]])
-            if arcs.weights is not None:
-                arcs.weights = np.append(arcs.weights, arcs.weights[is_both_ways])
+            arcs.weights = None if arcs.weights is None else arcs.weights[rows]
+        if is_missing is not None:
+            arcs.mark_missing(is_missing[rows])
 
 
 def of_entries(
@@ -111,7 +105,7 @@ def of_entries(
     if two_mode:
         ends[:, 1] += height
     listing = Listing(Arcs(height + width if two_mode else height, ends, True, values, names))
-    listing.mark_missing(np.isnan(values))
+    listing.arcs.mark_missing(np.isnan(values))
     if two_mode:
         listing.split_modes(height)
     return listing

@@ -1,14 +1,16 @@
 """Warn of a column of the edges that the reading passed over, but that would change it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from irgtest._support.checks import a_few, counted
+from irgtest._support.messages import Option, cure
 from irgtest._support.typing import Array
-from irgtest.readers._options import Options, option
+from irgtest.readers._options import Options
 from irgtest.readers._source import Source
+from irgtest.readers.networks._contents import NAMES_SHOWN
 from irgtest.readers.networks._selection import EdgeColumn
 from irgtest.readers.tables._cells import BLANKS, is_text, keyword, number
 from irgtest.readers.tables._column_names import is_no_tie
@@ -19,6 +21,8 @@ _LAYER_NAME = re.compile(
     r"|wave|year|period|round|season|book|class|classroom|school|village|site)"
     r"(?:type|id|name|no|number)?"
 )
+_ID_NAME = re.compile(r"[\W_](?:id|ID|Id)$")
+_EACH = Option("by", python="read_networks")
 _DIRECTIONS = frozenset(["directed", "undirected", "mutual", ""])  # Gephi's column Type
 _SIGN_NAMES = ("sign", "rating", "sentiment", "polarity", "vote")
 
@@ -51,11 +55,11 @@ def warn_of_layers(
         is_named = bool(_LAYER_NAME.fullmatch(keyword(column.name)))
         is_relation = column is relation and all(map(is_text, values))
         if is_named or is_relation or _divides_pairs(column, ends):
-            example = next(filter(None, values))
+            choice = Option("where", {column.key: next(filter(None, values))})
             source.warn(
                 f"{column.title} may tell layers, waves or networks apart ({a_few(values)}), and "
-                "they were merged into one network. Choose one with "
-                f"{option('where', {column.key: example})}, or read each with read_networks."
+                "they were merged into one network."
+                + cure(" Choose one with {}, or read each with {}.", choice, _EACH)
             )
             return
 
@@ -83,8 +87,10 @@ def _count_repeats(keys: Array) -> int:
     return int(np.count_nonzero(np.diff(np.sort(keys)) == 0))
 
 
-def warn_of_unused_weights(columns: Sequence[EdgeColumn], options: Options, source: Source) -> None:
-    """Where no weight was found, name a column of signs, or one that a threshold was meant for."""
+def warn_of_unused_weights(
+    columns: Sequence[EdgeColumn], ends: Array, options: Options, source: Source
+) -> None:
+    """Where no weight was found, name a column of signs, or one that may hold the amounts."""
     if options.weight is not None:
         return
     for column in columns:
@@ -93,20 +99,60 @@ def warn_of_unused_weights(columns: Sequence[EdgeColumn], options: Options, sour
             n_negative = int(column.cells.where(negatives).sum())
             source.warn(
                 f"{column.title} shows {counted(n_negative, 'negative tie')}, which count as "
-                "edges like the others. To keep the positive ones, pass "
-                f"{option('weight', column.key)} and {option('threshold', 0)}."
+                "edges like the others."
+                + cure(" To keep the positive ones, pass {} and ", Option("weight", column.key))
+                + cure("{}.", Option("threshold", 0))
             )
             return
-    if options.threshold is None:
+    if not options.uses_amounts:
+        return
+    amounts = [each for each in columns if not _is_no_amount(each) and _numbers_in(each)]
+    amounts.sort(key=lambda column: _is_of_one_end(column, ends))
+    if amounts and options.threshold is None:
+        source.warn(
+            "the weights are the numbers of rows that each pair has, and not "
+            f"{' or '.join(each.title for each in amounts[:NAMES_SHOWN])}."
+            + cure(" Pass {} to sum that,", Option("weight", amounts[0].key))
+            + cure(" or {} to count rows.", Option("weight", False))
+        )
+    elif amounts:
+        source.warn(
+            "the threshold was applied to the number of rows that each pair has, and not to "
+            f"{' or '.join(each.title for each in amounts[:NAMES_SHOWN])}."
+            + cure(" Pass {} to apply it there,", Option("weight", amounts[0].key))
+            + cure(" or {} to count rows.", Option("weight", False))
+        )
+
+
+def warn_of_directions(
+    weight: EdgeColumn | None, others: Iterable[EdgeColumn], ends: Array, source: Source
+) -> None:
+    """Warn where every pair is listed both ways, as if undirected, but with other amounts."""
+    n = int(ends.max(initial=0)) + 1
+    columns = [weight, *others] if weight else list(others)
+    forth, back = ends @ [n, 1], ends @ [1, n]
+    if not columns or not np.array_equal(np.sort(forth), np.sort(back)):
         return
     for column in columns:
-        if not _is_no_amount(column) and _numbers_in(column):
+        codes = column.cells.codes
+        is_even = (codes[np.lexsort((codes, forth))] == codes[np.lexsort((codes, back))]).all()
+        amounts = _numbers_in(column)
+        denies_arcs = column is weight and 0 in amounts  # which shows the directions anyway
+        if amounts and not (
+            denies_arcs or is_even or _is_no_amount(column) or _is_of_one_end(column, ends)
+        ):
             source.warn(
-                "the threshold was applied to the number of rows that each pair has, and not to "
-                f"{column.title}. Pass {option('weight', column.key)} to apply it there, or "
-                f"{option('weight', False)} to count rows."
+                f"each pair is listed both ways, but with another value of {column.title}, so the "
+                "network may be directed. Each was read as one edge."
+                + cure(' Pass {} to keep the arcs, or "any".', Option("directed", "keep"))
             )
             return
+
+
+def _is_of_one_end(column: EdgeColumn, ends: Array) -> bool:
+    """Tell a column such as a town's size, which one end of each pair decides."""
+    values = ends * len(column.cells.values) + column.cells.codes[:, np.newaxis]
+    return any(0 < _count_repeats(values[:, i]) == _count_repeats(ends[:, i]) for i in (0, 1))
 
 
 def _numbers_in(column: EdgeColumn) -> set[float]:
@@ -131,4 +177,6 @@ def _holds_signs(column: EdgeColumn) -> bool:
 
 def _is_no_amount(column: EdgeColumn) -> bool:
     """Tell whether a column is named as a time, an id or a layer. A duration is an amount."""
+    if _ID_NAME.search(column.name):
+        return True
     return bool(column.name) and keyword(column.name) != "duration" and is_no_tie(column.name)
