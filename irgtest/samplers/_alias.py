@@ -28,9 +28,17 @@ class AliasTable(NamedTuple):
 @step
 def draw_column(table: AliasTable, row: Index, rng: Array) -> int:
     """Draw from one row's law."""
-    place = uniform(rng) * table.keep.shape[1]
+    return int(column_at(table, row, uniform(rng)))
+
+
+@step
+def column_at(table: AliasTable, row: Index, coin: float) -> int:
+    """Return the draw from one row's law that a uniform number stands for."""
+    place = coin * table.keep.shape[1]
     column = int(place)
-    return column if place - column < table.keep[row, column] else int(table.alias[row, column])
+    cell = np.uint32(row), np.uint32(column)
+    alias = int(table.alias[cell])
+    return column if place - column < table.keep[cell] else alias
 
 
 @jit

@@ -1,9 +1,11 @@
 """Besag and Clifford's scheme, which makes exact tests from any reversible Markov chain."""
 
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
+from irgtest._support.cancel import interruptibly
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph, GraphBatch
 from irgtest.samplers._base import Sampler, equal_sized_batch
@@ -54,12 +56,16 @@ class ChainSampler(Sampler):
         if graph.n_edges:
             self._n_steps = max(_LEAST_STEPS, chain.steps_per_edge * graph.n_edges)
         hub = np.empty((1, graph.n_edges, 2), np.int32)
-        n_changes = chain.run(self._n_steps, hub_seed[:1], hub)
+        self.seconds = chain.seconds * self._n_steps
+        n_changes = self._run(chain, hub_seed[:1], hub)
         self._chain = chain.starting_at(Graph.from_edges(graph.kind, hub[0]))
         self.hardly_moves = n_changes < max(1, _LEAST_SHARE_CHANGED * graph.n_edges)
-        self.seconds = chain.seconds * self._n_steps
+
+    def _run(self, chain: Chain, seeds: Array, edges: Array) -> int:
+        work = partial(chain.run, self._n_steps, seeds, edges)
+        return interruptibly(work, self.seconds * len(seeds))
 
     def draw(self, seeds: Array) -> GraphBatch:
         edges = np.empty((len(seeds), self._n_edges, 2), np.int32)
-        self._chain.run(self._n_steps, seeds, edges)
+        self._run(self._chain, seeds, edges)
         return equal_sized_batch(self._kind, edges)

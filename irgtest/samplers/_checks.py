@@ -19,7 +19,7 @@ _MOST_KEPT_OF_CLASSES = 0.2
 _LEAST_CHI_SQUARE_KEPT = 8
 _FAR = 6  # standard deviations
 
-_HARDLY_MOVES = (
+HARDLY_MOVES = (
     "The swap chain hardly moves: few other graphs, if any, share all that it holds of this one. "
     "The p-value is valid, but the test has little or no power."
 )
@@ -28,7 +28,7 @@ _HARDLY_MOVES = (
 def doubts_about(sampler: Sampler, graph: Graph, held: Held, seeds: Array) -> list[str]:
     """Return a warning for each sign of trouble. There must be `MOST_GRAPHS` seeds."""
     if sampler.hardly_moves:
-        return [_HARDLY_MOVES]
+        return [HARDLY_MOVES]
     totals = held.totals
     if totals is None or not sampler.is_chain:
         return []

@@ -13,7 +13,7 @@ from irgtest.samplers.guided._chain import GuidedChain
 def conditional_sampler(graph: Graph, held: Held, hub_seed: Array) -> Sampler:
     """The guided chain can hold anything. Two quicker samplers take the commonest cases."""
     if held.degrees.all() and held.totals is None and held.mutual is None:
-        swaps = Swaps.of(graph, held.classes.of_ends(graph.kind).codes)
+        swaps = Swaps.of(graph, held.classes.of_ends(graph.kind).codes, held.law)
         return ChainSampler(graph, swaps, hub_seed)
     has_numbers = held.totals is not None and held.totals.has_numbers
     if not held.degrees.any() and not has_numbers:

@@ -5,10 +5,9 @@ more, because no statistic can see a misfit in what they hold. One value, `Held`
 is. Both the sampler and the result's note follow from it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
-
-import numpy as np
 
 from irgtest._support.checks import listed
 from irgtest._support.typing import Array
@@ -53,31 +52,44 @@ class Held(NamedTuple):
     degrees: Array  # for each end, whether its degree is held: the same for all of one side
     totals: Totals | None = None  # if None, the edge count for each pair of classes
     mutual: Groups | None = None  # the number of mutual pairs, for each pair of these groups
+    law: Probabilities | None = None  # that weighs the graphs; if None, all are equally likely
 
     @property
     def is_tethered(self) -> bool:
         return self.totals is not None and self.totals.precision is not None
 
-    def describe(self, kind: Kind) -> str:
-        """Say in a sentence what is held."""
-        parts = [self._degree_words(kind)] if self.degrees.any() else []
+    def parts(self, kind: Kind) -> tuple[str, ...]:
+        """Name each thing that is held, as a result does."""
+        parts = []
+        if self.degrees.all():
+            parts.append("degrees")
+        elif self.degrees.any() and kind.sides is not None:
+            parts.append("second_degrees" if kind.sides[self.degrees][0] else "first_degrees")
         if self.totals is None and self.classes.count > 1:
-            parts.append(f"{kind.edge_word} count for each pair of groups")
-        if not parts:
-            parts.append(f"{kind.edge_word} count")
+            parts.append("block_edges")
+        parts = parts or ["edges"]
         if self.mutual is not None:
-            parts.append("number of mutual pairs" if self.mutual.count == 1 else "mutual pairs")
-        if self.is_tethered:
-            return (
-                f"The null graphs have this graph's {listed(parts)}, and a chain tethered to its "
-                "terms' totals keeps those near."
-            )
+            parts.append("mutual_pairs")
         if self.totals is not None and self.totals.n_held:
-            parts.append("total of each term")
-        return f"The null graphs have this graph's {listed(parts)}."
+            parts.append("numeric_totals" if self.is_tethered else "totals")
+        return tuple(parts)
 
-    def _degree_words(self, kind: Kind) -> str:
-        if self.degrees.all() or kind.sides is None:
-            return kind.degree_words
-        side = kind.sides[np.argmax(self.degrees)]
-        return kind.side_degree_words[side]
+
+def held_in_words(parts: Sequence[str], kind: Kind) -> str:
+    """Complete "The null graphs have this graph's"."""
+    words = {
+        "degrees": kind.degree_words.format("degrees"),
+        "first_degrees": kind.side_degree_words[0].format("degrees"),
+        "second_degrees": kind.side_degree_words[1].format("degrees"),
+        "edges": f"{kind.edge_word} count",
+        "block_edges": f"{kind.edge_word} count for each pair of groups",
+        "strengths": kind.degree_words.format("strengths"),
+        "first_strengths": kind.side_degree_words[0].format("strengths"),
+        "second_strengths": kind.side_degree_words[1].format("strengths"),
+        "total_count": "total count",
+        "ties": "ties",
+        "mutual_pairs": "number of mutual pairs",
+        "totals": "total of each term",
+        "numeric_totals": "nearly its total of each term",
+    }
+    return listed([words[part] for part in parts])

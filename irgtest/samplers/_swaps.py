@@ -1,7 +1,7 @@
 """The chain that holds every degree, and the edge count of each pair of groups.
 
 It makes ``(a, b), (c, d)`` into ``(a, d), (c, b)``, where ``b`` and ``d`` share a group. Every
-graph that it reaches is equally likely.
+graph that it reaches is equally likely, unless a model weighs them by their edges' odds.
 
 Its state is the list of the edges' ends, in which each edge has two *places* side by side. A swap
 exchanges the ends at two places. So each place keeps its group, and the same two places undo the
@@ -18,9 +18,11 @@ import numpy as np
 
 from irgtest._compiled.hashing import GOLDEN, fraction
 from irgtest._compiled.instructions import choose
-from irgtest._compiled.jit import jit, prefetch, step
+from irgtest._compiled.jit import jit, part, prefetch, step, version
 from irgtest._support.typing import Array, Index, Word
 from irgtest.graphs._graph import Graph
+from irgtest.graphs._probabilities import Probabilities, Rates, rate_of
+from irgtest.samplers._odds import slack
 from irgtest.samplers._pair_sets import PairSet, has, new_pair_set, toggle, warm
 
 # Proposals do not depend on the state. So a block of them is drawn at once, and on a graph that
@@ -47,6 +49,16 @@ class _State(NamedTuple):
     taken: PairSet  # the edges and the missing pairs
 
 
+class _Flat(NamedTuple):
+    """Stands for the model where all graphs are equally likely."""
+
+    is_flat: bool = True
+
+
+Odds = Rates | _Flat
+Pairs = tuple[tuple[Index, Index], ...]
+
+
 class _Proposals(NamedTuple):
     """A block of them, with room to read ahead."""
 
@@ -61,11 +73,12 @@ class Swaps:
     groups_of_ends: Array
     layout: _Layout
     start: Array  # the end at each place
+    law: Probabilities | None
 
     steps_per_edge = 10  # the usual rule for swaps. Too few would cost power, but never level
 
     @classmethod
-    def of(cls, graph: Graph, groups_of_ends: Array) -> "Swaps":
+    def of(cls, graph: Graph, groups_of_ends: Array, law: Probabilities | None = None) -> "Swaps":
         start = graph.edges().astype(np.uint32).ravel()
         group = groups_of_ends.astype(np.uint32).take(start)
         layout = _Layout(
@@ -75,7 +88,7 @@ class Swaps:
             to_head=graph.kind.head(0),
             missing=graph.kind.missing.astype(np.uint32).ravel(),
         )
-        return cls(groups_of_ends, layout, start)
+        return cls(groups_of_ends, layout, start, law)
 
     @property
     def seconds(self) -> float:
@@ -83,23 +96,27 @@ class Swaps:
         return 1e-8 if self.start.nbytes <= _BYTES_IN_CACHE else 4e-8
 
     def starting_at(self, graph: Graph) -> "Swaps":
-        return Swaps.of(graph, self.groups_of_ends)
+        return Swaps.of(graph, self.groups_of_ends, self.law)
 
     def run(self, n_steps: int, seeds: Array, edges: Array) -> int:
         n_taken = (len(self.start) + len(self.layout.missing)) // 2
         taken = new_pair_set(len(self.groups_of_ends), n_taken)
         proposals = _Proposals(*np.zeros((2, _BLOCK + 2 * _AHEAD), np.uint32))
+        rules = self.layout, _Flat() if self.law is None else self.law.compiled
         n_changes = 0
         for seed, own_edges in zip(seeds, edges, strict=True):
             state = _State(own_edges.reshape(-1).view(np.uint32), taken)
             state.ends[:] = self.start
-            n_changes += _run(self.layout, state, proposals, n_steps, seed)
+            n_changes += _run(rules, state, proposals, n_steps, seed)
         return n_changes
 
 
 @jit
-def _run(layout: _Layout, state: _State, proposals: _Proposals, n_steps: int, seed: Word) -> int:
+def _run(
+    rules: tuple[_Layout, Odds], state: _State, proposals: _Proposals, n_steps: int, seed: Word
+) -> int:
     """Take the steps from the state's ends. Return how many changed the graph."""
+    layout, odds = rules
     state.taken.words.fill(0)
     for ends in layout.missing, state.ends:
         _take_all(state.taken, ends)
@@ -111,10 +128,11 @@ def _run(layout: _Layout, state: _State, proposals: _Proposals, n_steps: int, se
         _propose(layout, proposals, count, seed + np.uint64(2 * done) * GOLDEN)
         for k in range(np.uint64(count)):
             if not is_in_cache:
-                _load_ahead(state, proposals, k)
-            n_changes += _try_swap(
-                state, layout.to_head, proposals.places_of_b[k], proposals.places_of_d[k]
-            )
+                _load_ahead(state, odds, proposals, k)
+            # The counters of the coins run backwards from the seed, and so meet no others.
+            coin = seed - (np.uint64(done) + k) * GOLDEN
+            places = proposals.places_of_b[k], proposals.places_of_d[k]
+            n_changes += _try_swap(state, layout.to_head, places, odds, coin)
     return n_changes
 
 
@@ -162,7 +180,7 @@ def _edge_at(ends: Array, place: Index) -> tuple[Index, Index]:
 
 
 @step
-def _load_ahead(state: _State, proposals: _Proposals, k: Word) -> None:
+def _load_ahead(state: _State, odds: Odds, proposals: _Proposals, k: Word) -> None:
     """Start to load the edges of a later proposal, and the pairs of one whose edges have come."""
     sooner = k + np.uint64(_AHEAD)
     later = sooner + np.uint64(_AHEAD)
@@ -174,6 +192,8 @@ def _load_ahead(state: _State, proposals: _Proposals, k: Word) -> None:
     warm(state.taken, c, d)
     warm(state.taken, a, d)
     warm(state.taken, c, b)
+    for end in a, b, c, d:
+        _warm_weight(odds, end)
 
 
 @step
@@ -183,16 +203,19 @@ def _is_loop(to_head: int, u: Index, v: Index) -> bool:
 
 
 @step
-def _try_swap(state: _State, to_head: int, at_b: Index, at_d: Index) -> bool:
+def _try_swap(
+    state: _State, to_head: int, places: tuple[Index, Index], odds: Odds, coin: Word
+) -> bool:
     """Swap the ends at two places if the graph stays simple. Return whether it changed."""
-    ends, taken = state
+    (ends, taken), (at_b, at_d) = state, places
     a, b = _edge_at(ends, at_b)
     c, d = _edge_at(ends, at_d)
     if to_head and _is_loop(to_head, c, b):
-        return bool(_try_reversal(state, to_head, at_b, at_d))
+        return bool(_try_reversal(state, to_head, places, odds, coin))
     # `|` has no branch, unlike `or`, and a processor cannot predict these.
     makes_loop = _is_loop(to_head, a, d) | _is_loop(to_head, c, b)
     is_allowed = not (makes_loop | has(taken, a, d) | has(taken, c, b))
+    is_allowed &= _accepts(odds, ((a, b), (c, d)), ((a, d), (c, b)), coin)
     toggle(taken, a, b, is_allowed)
     toggle(taken, c, d, is_allowed)
     toggle(taken, a, d, is_allowed)
@@ -203,14 +226,16 @@ def _try_swap(state: _State, to_head: int, at_b: Index, at_d: Index) -> bool:
 
 
 @jit
-def _try_reversal(state: _State, to_head: int, at_b: Index, at_d: Index) -> bool:
+def _try_reversal(
+    state: _State, to_head: int, places: tuple[Index, Index], odds: Odds, coin: Word
+) -> bool:
     """Turn round the cycle ``(a, b), (c, d), (e, f)``, if there is one and its pairs are free.
 
     Its three vertices have the ends (f, a), (b, c) and (d, e). The three edges' places get::
 
         (a, b) -> (a, d)        (c, d) -> (e, b)        (e, f) -> (c, f)
     """
-    ends, taken = state
+    (ends, taken), (at_b, at_d) = state, places
     a, b = _edge_at(ends, at_b)
     c, d = _edge_at(ends, at_d)
     e = _other_end(to_head, d)
@@ -222,7 +247,7 @@ def _try_reversal(state: _State, to_head: int, at_b: Index, at_d: Index) -> bool
             return False
     # So few proposals come this far that the third arc can be searched for. It may be missing.
     at_e = _place_of(ends, e, f)
-    if at_e < 0:
+    if at_e < 0 or not _accepts(odds, ((a, b), (c, d), (e, f)), ((a, d), (e, b), (c, f)), coin):
         return False
     for u, v in (a, b), (c, d), (e, f), (a, d), (e, b), (c, f):
         toggle(taken, u, v, True)
@@ -231,6 +256,49 @@ def _try_reversal(state: _State, to_head: int, at_b: Index, at_d: Index) -> bool
     ends[_beside(at_d)] = e
     ends[at_e] = c
     return True
+
+
+@part
+def _accepts(odds: Odds, cut: Pairs, joined: Pairs, coin: Word) -> bool:
+    """Apply Metropolis's rule to a move, with the random number of a counter."""
+    raise NotImplementedError
+
+
+@version(_accepts, _Flat)
+def _accepts_all(odds: _Flat, cut: Pairs, joined: Pairs, coin: Word) -> bool:
+    return True
+
+
+@version(_accepts, Rates)
+def _accepts_by_odds(odds: Rates, cut: Pairs, joined: Pairs, coin: Word) -> bool:
+    draw, least_ratio = fraction(coin), 1.0
+    for u, v in cut:
+        least_ratio -= rate_of(odds, u, v)
+    if draw < least_ratio:  # as it nearly always is where the probabilities are small
+        return True
+    before = after = 1.0
+    for u, v in cut:
+        before *= slack(odds, u, v)
+    for u, v in joined:
+        after *= slack(odds, u, v)
+    return bool(draw * after < before)
+
+
+@part
+def _warm_weight(odds: Odds, end: Index) -> None:
+    """Start to load what `_accepts` reads of an end."""
+    raise NotImplementedError
+
+
+@version(_warm_weight, _Flat)
+def _warm_nothing(odds: _Flat, end: Index) -> None:
+    return
+
+
+@version(_warm_weight, Rates)
+def _warm_theta(odds: Rates, end: Index) -> None:
+    prefetch(odds.theta, end)
+    prefetch(odds.blocks, end)
 
 
 @step

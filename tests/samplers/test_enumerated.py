@@ -22,6 +22,7 @@ from irgtest.samplers.guided._chain import GuidedChain
 pytestmark = pytest.mark.filterwarnings("ignore:The likelihood has no maximum")
 DIRECTED, TWO_MODE = Space(4, True), Space(7, n_rows=3)
 GAPPED = Space(4, True, missing=((0, 3), (3, 0)))
+CROSSED = [(0, 4), (0, 6), (1, 3), (1, 5), (2, 3), (2, 4)]
 GROUPS = np.array([0, 0, 1, 1, 0, 1, 0])
 
 
@@ -83,6 +84,8 @@ def assert_law(graphs, support, weights=None):
     assert len(support) > 1
     expected = np.ones(len(support)) if weights is None else np.asarray(weights)
     expected = expected / expected.sum() * counts.sum()
+    assert not counts[expected == 0].any()
+    counts, expected = counts[expected > 0], expected[expected > 0]
     rare = expected < 5
     pooled = [
         np.append(each[~rare], each[rare].sum())[: len(each[~rare]) + rare.any()]
@@ -114,6 +117,10 @@ CASES = {
         [degrees],
     ),
     "degrees": (DIRECTED, ARCS, IRGModel("chung_lu"), [degrees]),
+    "degrees, logistic": (DIRECTED, ARCS, LogisticModel("sender + receiver"), [degrees]),
+    "a ring": (Space(6), RING, IRGModel("chung_lu"), [degrees]),
+    "a ring by block": (Space(6), RING, IRGModel("dcsbm", "g"), [degrees, blocks]),
+    "both margins, logistic": (TWO_MODE, EDGES, LogisticModel("sociality"), [degrees]),
     "degrees by block": (
         DIRECTED,
         [(0, 2), (1, 3), (2, 0), (3, 1), (0, 1)],
@@ -272,10 +279,43 @@ def fitted_case(name):
 NOT_CONNECTED = ["mutual pairs by block, degrees"]
 
 
+def chances(name, case, support):
+    """Weigh graphs by their likelihood under the drawn law, where a model has a link of its own."""
+    law, space = case.hypothesis.condition.held.law, CASES[name][0]
+    if law is None:
+        return np.ones(len(support))
+    graphs = (as_graph(space.graph(x)).as_kind(law.kind) for x in support)
+    return np.exp([law.log_likelihood(graph) for graph in graphs])
+
+
 @pytest.mark.parametrize("name", [name for name in CASES if name not in NOT_CONNECTED])
-def test_conditional_graphs_are_uniform_on_all_that_share_the_statistics(name):
+def test_conditional_graphs_have_the_models_law_on_all_that_share_the_statistics(name):
     test, graph, support = fitted_case(name)
-    assert_law(test.null_graphs(graph, max(2000, 6 * len(support))), support)
+    weights = chances(name, test._case(graph), support)
+    assert_law(test.null_graphs(graph, max(2000, 6 * len(support))), support, weights)
+
+
+@pytest.mark.parametrize("poisson", [False, True])
+@pytest.mark.parametrize(
+    ("name", "log_odds_ratio"),
+    [("a ring", None), ("degrees", None), ("both margins", None), ("mutual degrees", 1.5)],
+)
+def test_a_chain_weighs_graphs_by_any_law_that_it_is_given(name, log_odds_ratio, poisson):
+    """The weights are so uneven that under min(1, x) the first pair is certain, or nearly so."""
+    test, graph, support = fitted_case(name)
+    case, space = test._case(graph), CASES[name][0]
+    held, kind = case.hypothesis.condition.held, case.graph.kind
+    theta = np.resize([0.9, 0.35, 0.7, 0.5, 0.85, 0.2, 0.6], kind.n_ends)
+    theta[case.graph.edges()[0]] = 0.99 if log_odds_ratio else 1.05
+    law = replace(held.law, theta=theta, rates=(held.law.rates > 0) * 1.0, poisson=poisson)
+    if log_odds_ratio:
+        table = np.full((1, 1), log_odds_ratio)
+        law = replace(law, reciprocity=law.reciprocity._replace(log_odds=table))
+    weights = np.exp([law.log_likelihood(as_graph(space.graph(x)).as_kind(kind)) for x in support])
+    assert weights.max() > 1.15 * weights.min()
+    sampler = conditional_sampler(case.graph, held._replace(law=law), np.ones(1, np.uint64))
+    draws = sampler.draw(draw_seeds(0, "null", 8000)).graphs()
+    assert_law((each.to_igraph() for each in draws), support, weights)
 
 
 @pytest.mark.parametrize("name", ["two factors", "nodefactor, two modes"])
@@ -288,17 +328,19 @@ def test_the_guided_chain_holds_the_same_where_it_stands_in(name, monkeypatch):
 @pytest.mark.parametrize(
     "name", [*NOT_CONNECTED, "nodematch, mutual", "degrees, mutual, nodematch"]
 )
-def test_the_guided_chain_leaves_the_uniform_law_as_it_is(name):
+def test_the_guided_chain_leaves_its_law_as_it_is(name):
     test, graph, support = fitted_case(name)
     case, space = test._case(graph), CASES[name][0]
     kind, chain = case.graph.kind, GuidedChain.of(case.graph, case.hypothesis.condition.held)
-    ends, n_changes = np.empty((len(support), 6000 // len(support), graph.ecount(), 2), np.int32), 0
+    weights, runs, n_changes = chances(name, case, support), [], 0
     for i, x in enumerate(support):
+        ends = np.empty((round(6000 * weights[i] / weights.sum()), graph.ecount(), 2), np.int32)
         start = chain.starting_at(as_graph(space.graph(x)).as_kind(kind))
-        n_changes += start.run(100, draw_seeds(i, "null", ends.shape[1]), ends[i])
+        n_changes += start.run(100, draw_seeds(i, "null", len(ends)), ends)
+        runs.append(ends)
     assert n_changes > 3000
-    drawn = (Graph.from_edges(kind, edges) for edges in ends.reshape(-1, graph.ecount(), 2))
-    assert_law((each.to_igraph() for each in drawn), support)
+    drawn = (Graph.from_edges(kind, edges) for edges in np.concatenate(runs))
+    assert_law((each.to_igraph() for each in drawn), support, weights)
 
 
 def test_the_guided_chain_is_the_same_with_a_hash_set(monkeypatch):
@@ -320,6 +362,8 @@ def test_the_guided_chain_is_the_same_with_a_hash_set(monkeypatch):
         (Space(5, True), "absdiff(a) + sender + receiver", [*CYCLE, (3, 4), (4, 3)], [degrees]),
         (DIRECTED, "absdiff(a) + sender + mutual", ARCS, [out_degrees, mutual(np.sum)]),
         (TWO_MODE, "absdiff(a)", EDGES[:3], [np.sum]),
+        (TWO_MODE, "absdiff(a, pow=2) + b1sociality + b2sociality", CROSSED, [degrees]),
+        (Space(6, missing=((0, 4),)), "absdiff(a) + sociality", RING, [degrees]),
     ],
 )
 def test_the_tethered_chain_has_its_law(space, terms, edges, kept):

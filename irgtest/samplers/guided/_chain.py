@@ -15,6 +15,7 @@ import numpy as np
 from irgtest._compiled.hashing import scramble, uniform
 from irgtest._compiled.jit import jit, step
 from irgtest._support.typing import Array, Word
+from irgtest.graphs._classes import Members
 from irgtest.graphs._covariates import Covariates
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._probabilities import Probabilities
@@ -22,14 +23,16 @@ from irgtest.samplers._held import Held, Totals
 from irgtest.samplers._independent import fixed_sampler
 from irgtest.samplers._sorts import column_keys
 from irgtest.samplers.guided import _moves as moves
-from irgtest.samplers.guided._guide import Guide, Members
+from irgtest.samplers.guided._guide import Guide
 from irgtest.samplers.guided._links import Layout, Links, list_edges, restart
 from irgtest.samplers.guided._moves import CUT, JOINED, Change, Moves, carry_out, class_key, propose
+from irgtest.samplers.guided._screen import run_screened
 from irgtest.samplers.guided._weight import (
     Balance,
     Weight,
     list_amounts,
     list_changed_edges,
+    odds_ratio,
     settle,
     touches_a_limit,
     weigh,
@@ -69,7 +72,7 @@ class GuidedChain:
     start: Links
     totals_at_start: Array
     pull_at_start: Array
-
+    is_screened: bool  # whether `run_screened` can make all its moves
     steps_per_edge: int = _LEAST_STEPS_AN_EDGE
 
     @classmethod
@@ -98,15 +101,19 @@ class GuidedChain:
         layout = Layout.of(graph, held)
         start = Links.of(graph, layout)
         classes = held.classes.of_ends(graph.kind).codes
+        shares = _shares(graph, held)
         proposals = Moves(
             layout=layout,
             guide=guide or Guide.of(totals.fit),
             ends=Members.of(classes),
             slots=Members.of(classes[start.owner]),
             end_keys=column_keys(classes.max() + 1)[classes],
-            shares=np.cumsum(_shares(graph, held)),
+            shares=np.cumsum(shares),
         )
-        return cls(proposals, Weight.of(totals), totals, start, totals.of(graph), totals.slopes)
+        weight = Weight.of(totals, held.law)
+        only_swaps = bool(held.degrees.all() and shares[moves.GUIDED] >= 1)
+        is_screened = only_swaps and held.is_tethered
+        return cls(proposals, weight, totals, start, totals.of(graph), totals.slopes, is_screened)
 
     def _share_of_free_links(self, held: Held) -> float:
         """Guess it as the links outside the fullest pairs of classes, one for each count held."""
@@ -143,7 +150,8 @@ class GuidedChain:
         )
         pull = np.pad(self.pull_at_start, (0, width - len(self.pull_at_start)))
         start = self.start, pull
-        _run((self.moves, self.weight), start, work, n_steps, seeds.copy(), edges)
+        run = _run_screened if self.is_screened else _run
+        run((self.moves, self.weight), start, work, n_steps, seeds.copy(), edges)
         return work.n_changes
 
 
@@ -180,15 +188,36 @@ def _run(
     seeds: Array,
     edges: Array,
 ) -> None:
-    (proposals, _), (first_links, first_pull) = rules, start
-    layout = proposals.layout
+    layout = rules[0].layout
     for i in range(len(seeds)):
-        restart(layout, first_links, work.links)
-        for column in range(len(work.balance.pull)):
-            work.balance.pull[column] = first_pull[column]
+        _start_again(layout, start, work)
         for _ in range(n_steps):
             _step(rules, work, seeds[i:])
         list_edges(layout, work.links, edges[i])
+
+
+@jit
+def _run_screened(
+    rules: tuple[Moves, Weight],
+    start: tuple[Links, Array],
+    work: _Work,
+    n_steps: int,
+    seeds: Array,
+    edges: Array,
+) -> None:
+    layout = rules[0].layout
+    for i in range(len(seeds)):
+        _start_again(layout, start, work)
+        run_screened(rules, (work.links, work.balance), work.n_changes, n_steps, seeds[i])
+        list_edges(layout, work.links, edges[i])
+
+
+@step
+def _start_again(layout: Layout, start: tuple[Links, Array], work: _Work) -> None:
+    first_links, first_pull = start
+    restart(layout, first_links, work.links)
+    for column in range(len(work.balance.pull)):
+        work.balance.pull[column] = first_pull[column]
 
 
 @step
@@ -229,6 +258,9 @@ def _weighed_proposal(
     """Draw a change. Return the odds of accepting it, its hash, and how many amounts it has."""
     (proposals, weight), balance, no_key = rules, work.balance, np.uint64(0)
     ratio = propose(proposals, work.links, change, coin, rng)
+    if ratio > 0 and len(weight.law.groups):
+        n_arcs = list_changed_edges(proposals.layout, change, balance.edges)
+        ratio *= odds_ratio(weight.law, balance.edges, n_arcs)
     if ratio == 0 or coin < proposals.shares[moves.WITHIN_CLASS]:
         return ratio, no_key, 0
     n_edges = list_changed_edges(proposals.layout, change, balance.edges)

@@ -12,21 +12,9 @@ import numpy as np
 from irgtest._compiled.hashing import below
 from irgtest._compiled.jit import step
 from irgtest._support.typing import Array, Index
+from irgtest.graphs._classes import Members
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.samplers._alias import AliasTable, draw_column
-
-
-class Members(NamedTuple):
-    """Some things, listed by class."""
-
-    codes: Array  # each thing's class
-    listed: Array
-    starts: Array
-
-    @classmethod
-    def of(cls, codes: Array) -> "Members":
-        listed = np.argsort(codes, kind="stable").astype(np.int32)
-        return cls(codes.astype(np.int32), listed, np.append(0, np.cumsum(np.bincount(codes))))
 
 
 @step
@@ -71,7 +59,8 @@ def _has_impossible_pairs(fit: Probabilities, ends: Members) -> bool:
 @step
 def chance(guide: Guide, u: Index, v: Index) -> float:
     """Return the fitted probability of a pair of ends."""
-    return float(guide.chances[guide.ends.codes[u], guide.ends.codes[v]])
+    codes = guide.ends.codes
+    return float(guide.chances[np.uint32(codes[np.uint32(u)]), np.uint32(codes[np.uint32(v)])])
 
 
 @step

@@ -122,7 +122,7 @@ def pair_code(layout: Layout, u: Index, v: Index) -> int:
 def is_free(links: Links, code: int) -> bool:
     """Tell whether the pair of a `pair_code` counts, and has no link."""
     if len(links.bits):
-        return not (links.bits[code >> 6] >> np.uint64(code & 63)) & np.uint64(1)
+        return not (links.bits[np.uint64(code >> 6)] >> np.uint64(code & 63)) & np.uint64(1)
     return bool(links.table[find_slot(links.table, len(links.table) - 1, code)] != code)
 
 

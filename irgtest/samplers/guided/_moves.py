@@ -12,9 +12,9 @@ import numpy as np
 from irgtest._compiled.hashing import below
 from irgtest._compiled.jit import step
 from irgtest._support.typing import Array, Index, Word
+from irgtest.graphs._classes import Members
 from irgtest.samplers.guided._guide import (
     Guide,
-    Members,
     chance,
     draw_first,
     draw_member,

@@ -1,5 +1,6 @@
 """What a change does to the totals of the covariates, and so to the weight of the graph."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from irgtest._compiled.jit import step
 from irgtest._support.typing import Array, Index, Word
 from irgtest.graphs._covariates import Covariates, entry
+from irgtest.graphs._probabilities import Probabilities
 from irgtest.samplers._held import Totals
+from irgtest.samplers._odds import Law, arc_odds
 from irgtest.samplers._sorts import column_keys
 from irgtest.samplers.guided._guide import Guide, chance
 from irgtest.samplers.guided._links import Layout, end_on, is_mutual
@@ -15,21 +18,23 @@ from irgtest.samplers.guided._moves import CUT, JOINED, Change
 
 
 class Weight(NamedTuple):
-    """`Totals`, as compiled code takes them."""
+    """`Totals` and the law of a `Held`, as compiled code takes them."""
 
     covariates: Covariates
     keys: Array  # by column, a random word if its total is held exactly, and otherwise 0
     precision: Array  # with no rows if there is no tether
+    law: Law  # it weighs the arcs if it has reciprocity; `Swaps` serves the other laws
 
     @classmethod
-    def of(cls, totals: Totals) -> "Weight":
+    def of(cls, totals: Totals, law: Probabilities | None) -> "Weight":
         width, n_held = max(1, len(totals.slopes)), totals.n_held
         keys, precision = np.zeros(width, np.uint64), np.zeros((0, width))
         if totals.precision is None:
             keys[:n_held] = column_keys(n_held)
         else:
             precision = np.pad(totals.precision, (0, width - n_held))
-        return cls(totals.covariates, keys, precision)
+        unused = replace(totals.fit, reciprocity=None)
+        return cls(totals.covariates, keys, precision, Law.of(law or unused))
 
 
 class Balance(NamedTuple):
@@ -62,18 +67,19 @@ def list_changed_edges(layout: Layout, change: Change, edges: Array) -> int:
         for k in range(change.size[0]):
             u, v = change.links[side, k, 2], change.links[side, k, 3]
             if is_mutual(layout, u, v):
-                _write(edges[side, count], end_on(layout, u, 0), end_on(layout, v, 1))
-                _write(edges[side, count + 1], end_on(layout, v, 0), end_on(layout, u, 1))
+                write_edge(edges[side, count], end_on(layout, u, 0), end_on(layout, v, 1))
+                write_edge(edges[side, count + 1], end_on(layout, v, 0), end_on(layout, u, 1))
                 count += 2
             else:
-                _write(edges[side, count], min(u, v), max(u, v))
+                write_edge(edges[side, count], u, v)
                 count += 1
     return count
 
 
 @step
-def _write(edge: Array, u: Index, v: Index) -> None:
-    edge[0], edge[1] = u, v
+def write_edge(edge: Array, u: Index, v: Index) -> None:
+    """Write a pair of ends in order."""
+    edge[0], edge[1] = min(u, v), max(u, v)
 
 
 @step
@@ -84,6 +90,16 @@ def touches_a_limit(guide: Guide, edges: Array, count: int) -> bool:
             if not 0 < chance(guide, edges[side, k, 0], edges[side, k, 1]) < 1:
                 return True
     return False
+
+
+@step
+def odds_ratio(law: Law, edges: Array, count: int) -> float:
+    """Return the odds of the joined arcs over those of the cut ones."""
+    ratio = 1.0
+    for k in range(count):
+        ratio *= arc_odds(law, edges[JOINED, k, 0], edges[JOINED, k, 1])
+        ratio /= arc_odds(law, edges[CUT, k, 0], edges[CUT, k, 1])
+    return ratio
 
 
 @step
