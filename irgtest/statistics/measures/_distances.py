@@ -12,7 +12,7 @@ from irgtest._support.cancel import checkpoint
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Csr, GraphBatch
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import Count, Statistic, View
 from irgtest.statistics.measures._degrees import by_degree, order_by_degree
 
 _AT_ONCE = 64 * LANES  # searches
@@ -26,10 +26,12 @@ _MOST_VERTICES_UNSAMPLED = 2 * _N_SOURCES  # up to here a sample would save too 
 
 @dataclass(frozen=True)
 class Closeness:
-    """The mean over pairs of 1 / distance, and the mean distance of those that a path joins.
+    """The mean over pairs of 1 / distance, the share that a path joins, and the mean of those.
 
     On a large graph the paths start from evenly spaced vertices.
     """
+
+    columns = "closeness", "mean distance", "reachable"
 
     def __call__(self, view: View) -> Array:
         n = view.batch.kind.n_vertices
@@ -39,7 +41,9 @@ class Closeness:
         lengths = np.arange(1, n)
         closeness = (counts / lengths).sum(axis=1) / (n_sources * (n - 1))
         mean_distance = (counts * lengths).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-        return np.column_stack([closeness, mean_distance])
+        return np.column_stack(
+            [closeness, mean_distance, counts.sum(axis=1) / (n_sources * (n - 1))]
+        )
 
     def cost(self, load: Workload, n_groups: int) -> Cost:
         return search_cost(load, count_sources(load.n))
@@ -148,3 +152,43 @@ def _arrive(search: _Search, vertices: Array) -> tuple[int, int]:
         for lane in range(LANES):
             n_arrivals += count_bits(search.newly[k, lane])
     return size, n_arrivals
+
+
+def _distance_in_words(n: int) -> str:
+    """Say so, if on this many vertices the mean distance is an estimate."""
+    sample = f"about {{}} from {count_sources(n)} sampled vertices"
+    return f"a mean distance of {'{}' if count_sources(n) == n else sample}"
+
+
+def _reach_in_words(n: int) -> str:
+    sample = f"about {{}} of the pairs, from {count_sources(n)} sampled vertices"
+    return f"paths between {'{} of the pairs' if count_sources(n) == n else sample}"
+
+
+STATISTICS = (
+    Statistic(
+        "reachable",
+        Closeness(),
+        "reachable",
+        high="more pairs that a path joins",
+        low="fewer pairs that a path joins",
+        theme="distances",
+        label="Reachable pairs",
+        explanation="The share of the pairs that a path joins, which fragments lower.",
+        told_by=Count(Closeness(), "reachable", _reach_in_words, is_whole=False),
+        headings=("connectedness", "fragments"),
+        is_scaled=False,  # one vertex that breaks off moves it by many deviations
+    ),
+    Statistic(
+        "closeness",
+        Closeness(),
+        "closeness",
+        high="shorter or more paths",
+        low="longer or fewer paths",
+        theme="distances",
+        label="Closeness (as mean distance)",
+        explanation="The mean of 1 / distance, shown as the mean length of a shortest path. A "
+        "high z means short paths, or many.",
+        told_by=Count(Closeness(), "mean distance", _distance_in_words, is_whole=False, sign=-1),
+    ),
+)

@@ -8,10 +8,12 @@ from typing import Any
 import igraph
 import numpy as np
 
+from irgtest._support.seeds import seeded_globals
 from irgtest._support.typing import Array
+from irgtest.graphs.inputs._user_function import OfIgraph
 from irgtest.kernels._flips import Cost, Workload
 from irgtest.kernels._user import callable_name
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import Count, Statistic, View
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +23,11 @@ class FunctionMeasure:
     function: Callable[[igraph.Graph], float]
 
     def __call__(self, view: View) -> Array:
-        setting = view.setting
-        graphs = view.batch.igraphs(setting.names, setting.attributes)
-        return np.array([[self._checked(self.function(graph))] for graph in graphs])
+        values = []
+        for graph, seed in zip(view.setting.igraphs(view.batch), view.seeds.tolist(), strict=True):
+            with seeded_globals(seed, "statistic"):
+                values.append([self._checked(self.function(graph))])
+        return np.array(values)
 
     def _checked(self, value: Any) -> float:
         """Refuse what the function returned, unless it is one number that can be ranked."""
@@ -44,3 +48,12 @@ class FunctionMeasure:
     def cost(self, load: Workload, n_groups: int) -> Cost:
         seconds = 1e-4 + 1e-6 * (load.n + load.n_edges)
         return Cost(seconds, n_bytes=200 * load.n_edges, opaque=True)
+
+
+def function_statistic(function: Callable[[igraph.Graph], float]) -> Statistic:
+    """Describe a user's function. It counts by its ranks alone, so that its scale cannot matter."""
+    name = callable_name(function)
+    measure = FunctionMeasure(OfIgraph(function, name))
+    count = Count(measure, 0, name.replace("{", "{{").replace("}", "}}") + " of {}", is_whole=False)
+    words = f"a higher {name}", f"a lower {name}"
+    return Statistic(name, measure, 0, *words, theme=name, told_by=count, is_scaled=False)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from irgtest._support.typing import Array
+from irgtest.graphs._kind import UNDIRECTED
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import OVERLAP, Count, Statistic, View
 from irgtest.statistics.measures._cycles import count_cycles
 from irgtest.statistics.measures._expected import summed_probabilities
 
@@ -18,6 +19,8 @@ class Motifs:
     The coordinates are sums of ``x - p`` over all pairs, but only those within distance 2 need
     a visit.
     """
+
+    columns = "triangles", "wedges"
 
     def __call__(self, view: View) -> Array:
         degrees = view.batch.degrees
@@ -39,6 +42,8 @@ class Motifs:
 class CycleCounts:
     """Triangles, open two-paths, edges with a shared partner, and 4-cycles."""
 
+    columns = "triangles", "open paths", "in triangles", "four-cycles"
+
     def __call__(self, view: View) -> Array:
         degrees = view.batch.degrees
         cycles = view.shared(count_cycles)
@@ -57,3 +62,53 @@ def _cost_of_two_paths(load: Workload) -> Cost:
     return Cost(
         seconds=5e-10 * load.n_edges * (30 + load.branching), n_bytes=40 * load.n + 8 * load.n_edges
     )
+
+
+STATISTICS = (
+    Statistic(
+        "triangles",
+        Motifs(),
+        "triangles",
+        high="more triangles",
+        low="fewer triangles",
+        theme="clustering",
+        label="Triangles",
+        explanation="Sets of three vertices that are all joined.",
+        told_by=Count(CycleCounts(), "triangles", "{} triangles"),
+        kinds=UNDIRECTED,
+    ),
+    Statistic(
+        "wedges",
+        Motifs(),
+        "wedges",
+        high="more open two-paths",
+        low="fewer open two-paths",
+        theme="clustering",
+        label="Open two-paths",
+        explanation="Paths of two edges whose ends are not joined.",
+        told_by=Count(CycleCounts(), "open paths", "{} open two-paths"),
+        kinds=UNDIRECTED,
+    ),
+    Statistic(
+        "shared_partners",
+        CycleCounts(),
+        "in triangles",
+        high="more edges with a shared partner",
+        theme="clustering",
+        label="Edges in triangles",
+        explanation="The edges whose ends have a neighbour in common.",
+        told_by=Count(CycleCounts(), "in triangles", "{} edges with a shared partner"),
+        kinds=UNDIRECTED,
+    ),
+    Statistic(
+        "four_cycles",
+        CycleCounts(),
+        "four-cycles",
+        high="more four-cycles",
+        theme="clustering",
+        label="Four-cycles",
+        dependence=OVERLAP,
+        explanation="Two vertices that share two neighbours.",
+        told_by=Count(CycleCounts(), "four-cycles", "{} four-cycles"),
+    ),
+)

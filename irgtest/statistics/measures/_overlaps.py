@@ -5,16 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from irgtest._compiled.jit import jit
+from irgtest._support.citations import Citation
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Csr
+from irgtest.graphs._kind import TWO_MODE
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import Count, Statistic, View
 from irgtest.statistics.measures._cycles import count_cycles
 
 
 @dataclass(frozen=True)
 class Overlaps:
     """Nestedness, as the NODF of Almeida-Neto and others; and Stone and Roberts's checkerboards."""
+
+    columns = "NODF", "checkerboards"
 
     def __call__(self, view: View) -> Array:
         batch = view.batch
@@ -64,3 +68,39 @@ def _add_up(batch: Csr, order: Array, n_richer: Array, overlaps: Array, walks: A
                 shared += n_richer[w]
                 walks[i] += (degree - 1) * (indptr[w + 1] - indptr[w] - 1)
             overlaps[i] += shared / max(degree, 1)
+
+
+STATISTICS = (
+    Statistic(
+        "nestedness",
+        Overlaps(),
+        "NODF",
+        high="more nestedness",
+        low="less nestedness",
+        theme="nestedness",
+        label="Nestedness (NODF)",
+        explanation="How far the partners of specialists are among those of generalists.",
+        told_by=Count(Overlaps(), "NODF", "a nestedness (NODF) of {}", is_whole=False),
+        kinds=TWO_MODE,
+        is_beyond_a_space=True,
+        citation=Citation(
+            "NODF is that of Almeida-Neto and others (2008).",
+            "Almeida-Neto, M., Guimarães, P., Guimarães, P. R., Loyola, R. D. and Ulrich, W. "
+            "(2008). A consistent metric for nestedness analysis in ecological systems. Oikos 117, "
+            "1227-1239.",
+        ),
+    ),
+    Statistic(
+        "checkerboards",
+        Overlaps(),
+        "checkerboards",
+        high="more checkerboards",
+        low="fewer checkerboards",
+        theme="segregation",
+        label="Checkerboards",
+        explanation="Two vertices, each with a partner that the other lacks.",
+        told_by=Count(Overlaps(), "checkerboards", "{} checkerboards"),
+        kinds=TWO_MODE,
+        headings=("", "aggregation"),
+    ),
+)

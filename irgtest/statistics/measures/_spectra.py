@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from irgtest._support.typing import Array
+from irgtest.graphs._kind import DIRECTED, TWO_MODE, UNDIRECTED
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import OVERLAP, Statistic, View
 from irgtest.statistics.eigenvalues._dense import dense_cost, extreme_eigenvalues
 from irgtest.statistics.eigenvalues._lanczos import lanczos_cost, lanczos_extremes
 from irgtest.statistics.measures._cycles import count_cycles
@@ -24,6 +25,8 @@ class Spectrum:
     On a large graph they are those of a fixed number of Lanczos steps from a fixed start. That
     is a statistic in its own right, however near it comes.
     """
+
+    columns = "largest", "smallest"
 
     def __call__(self, view: View) -> Array:
         if view.batch.n <= _MOST_DENSE_VERTICES:
@@ -49,3 +52,51 @@ class Cube:
 
     def cost(self, load: Workload, n_groups: int) -> Cost:
         return Cost(seconds=1e-8 * load.n_edges, n_bytes=60 * load.n_edges)
+
+
+STATISTICS = (
+    Statistic(
+        "residual_trace",
+        Cube(),
+        0,
+        high="a higher excess closure",
+        low="a lower excess closure",
+        theme="clustering",
+        label="Excess closure",
+        explanation="Triangles, once each pair's probability is allowed for. Hubs lower it.",
+        kinds=UNDIRECTED,
+    ),
+    Statistic(
+        "largest_eigenvalue",
+        Spectrum(),
+        "largest",
+        high="a denser cluster",
+        theme="communities",
+        label="Densest cluster",
+        explanation="The largest eigenvalue of the residuals: a set with too many edges within.",
+        kinds=UNDIRECTED,
+    ),
+    Statistic(
+        "smallest_eigenvalue",
+        Spectrum(),
+        "smallest",
+        high="a more bipartite or star-like part",
+        theme="communities",
+        label="Most two-sided part",
+        explanation="The smallest such eigenvalue: two sets with too many edges between them.",
+        kinds=UNDIRECTED,
+        headings=("two sides", ""),
+        dependence=OVERLAP,
+        is_beyond_a_space=True,
+    ),
+    Statistic(
+        "largest_singular_value",
+        Spectrum(),
+        "largest",
+        high="a denser block",
+        theme="communities",
+        label="Densest block",
+        explanation="The largest singular value of the residuals: a block with too many edges.",
+        kinds=DIRECTED + TWO_MODE,
+    ),
+)

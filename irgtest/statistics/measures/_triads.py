@@ -7,13 +7,16 @@ import numpy as np
 from irgtest._compiled.jit import jit
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Csr
+from irgtest.graphs._kind import DIRECTED
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.statistics._measure import View
+from irgtest.statistics._measure import CYCLES, RECIPROCITY, Count, Statistic, View
 
 
 @dataclass(frozen=True)
 class Triads:
     """Mutual pairs; two-paths ``u -> v -> w`` that ``u -> w`` closes; and cycles of three arcs."""
+
+    columns = "mutual", "transitive", "cyclic"
 
     def __call__(self, view: View) -> Array:
         batch = view.batch
@@ -56,3 +59,47 @@ def _count(batch: Csr, marks: Array, counts: Array) -> None:
                 marks[head] = 0
             for tail in tails:
                 marks[n + tail] = 0
+
+
+STATISTICS = (
+    Statistic(
+        "reciprocity",
+        Triads(),
+        "mutual",
+        high="more mutual pairs",
+        low="fewer mutual pairs",
+        theme="reciprocity",
+        dependence=RECIPROCITY,
+        label="Mutual pairs",
+        explanation="Pairs of vertices that name each other.",
+        told_by=Count(Triads(), "mutual", "{} mutual pairs"),
+        kinds=DIRECTED,
+    ),
+    Statistic(
+        "transitive_triads",
+        Triads(),
+        "transitive",
+        high="more transitive triads",
+        low="fewer transitive triads",
+        theme="clustering",
+        label="Transitive triads",
+        explanation="Paths of two arcs that a third arc cuts short.",
+        told_by=Count(Triads(), "transitive", "{} transitive triads"),
+        kinds=DIRECTED,
+    ),
+    Statistic(
+        "cyclic_triads",
+        Triads(),
+        "cyclic",
+        high="more cyclic triads",
+        low="fewer cyclic triads",
+        theme="hierarchy",
+        dependence=CYCLES,
+        label="Cyclic triads",
+        explanation="Three arcs that form a cycle. A hierarchy has few.",
+        told_by=Count(Triads(), "cyclic", "{} cyclic triads"),
+        kinds=DIRECTED,
+        headings=("cycles", ""),
+        is_beyond_a_space=True,
+    ),
+)
