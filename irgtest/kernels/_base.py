@@ -1,5 +1,7 @@
 """The kernel interface, and the general route through a Gram matrix."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 

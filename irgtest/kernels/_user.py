@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
 
+from irgtest._support.seeds import seeded_globals
 from irgtest._support.typing import Array
 from irgtest.kernels._base import Kernel, Labelled, checked_gram
 from irgtest.kernels.wl._kernel import WLKernel
@@ -32,7 +33,9 @@ class _UserKernel(Kernel):
         attributes = {groups.attribute: values} if values else {}
         given = [each.to_igraph(first.names, attributes) for each, _ in graphs]
         options = {"groups": values} if takes(self.function, "groups") else {}
-        return checked_gram(self.function(given, **options), len(graphs), self._describe())
+        with seeded_globals(first.fingerprint() % 2**64):
+            gram = self.function(given, **options)
+        return checked_gram(gram, len(graphs), self._describe())
 
 
 def callable_name(function: Any) -> str:

@@ -1,13 +1,14 @@
 """A model's probabilities by pair of classes, and what the residual statistics need of them."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from irgtest._compiled.hashing import uniforms
 from irgtest._support.blas import one_blas_thread
+from irgtest._support.cancel import interruptibly
 from irgtest._support.typing import Array
 from irgtest.graphs._classes import Classes
 from irgtest.graphs._probabilities import Probabilities, Rates
@@ -16,8 +17,12 @@ _MOST_CLASSES = 1024  # a table of 8 MiB, whose square takes a twentieth of a se
 _LEAST_BINS = 8  # in each block, however many blocks there are
 # Beyond this many classes, a product with the table would take most of a Lanczos step.
 _MOST_CLASSES_IN_FULL = 512
-_RANK = 48  # of what then stands in for it: the eigenvalues come within a hundredth
-_POWER_STEPS = 3  # to find those directions; the table's eigenvalues fall fast
+# What then stands in for it has the first of these ranks that leaves out only small eigenvalues.
+# A large one would stay in every graph's residual, where it hides that of a real cluster.
+_RANKS = 48, 144, 432
+_SMALL_EIGENVALUE = 0.5  # where chance alone gives 2
+_SECONDS_A_PRODUCT = 5e-11
+_POWER_STEPS = 3  # to find those directions
 
 
 class Factored(NamedTuple):
@@ -54,8 +59,9 @@ class ClassTable:
     def squared(self) -> Array:
         """The entries of ``P @ P`` off the diagonal, where P has 0 on its own."""
         own = self.p.diagonal()
-        with one_blas_thread():
-            return np.asarray((self.p * self.sizes) @ self.p - self.p * np.add.outer(own, own))
+        work = one_blas_thread()(partial(np.matmul, self.p * self.sizes, self.p))
+        products = interruptibly(work, _SECONDS_A_PRODUCT * len(own) ** 3)
+        return np.asarray(products - self.p * np.add.outer(own, own))
 
     @cached_property
     def trace_of_cube(self) -> float:
@@ -78,11 +84,14 @@ class ClassTable:
         # Each class counts as often as it has vertices.
         roots = np.sqrt(self.sizes)[:, np.newaxis]
         weighted = roots * table * roots.T
-        basis = uniforms(np.arange(len(table), dtype=np.uint64), _RANK) - 0.5
         with one_blas_thread():
-            for _ in range(_POWER_STEPS):
-                basis = np.linalg.qr(weighted @ basis).Q
-            core = basis.T @ weighted @ basis
+            for rank in _RANKS:
+                basis = uniforms(np.arange(len(table), dtype=np.uint64), rank) - 0.5
+                for _ in range(_POWER_STEPS):
+                    basis = np.linalg.qr(weighted @ basis).Q
+                core = basis.T @ weighted @ basis
+                if np.abs(np.linalg.eigvalsh(core)).min() <= _SMALL_EIGENVALUE:
+                    break
             left = basis / roots
             return Factored(left=left, right=core @ left.T, diagonal=diagonal)
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from irgtest._support.typing import Array
 
@@ -73,3 +74,9 @@ def effect_size(values: Array) -> EffectSize:
     return EffectSize(
         expected=float(mean), interval=(low, high), deviation=float(deviation), z=float(z)
     )
+
+
+def normal_scores(values: Array) -> Array:
+    """Replace values by the normal quantiles of their mid-ranks, so that no outlier dominates."""
+    at_most, at_least = tail_counts(values)
+    return np.asarray(ndtri(0.5 + (at_most - at_least) / (2 * len(values))))

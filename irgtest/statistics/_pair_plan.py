@@ -27,6 +27,7 @@ class PairPlan:
     n_draws: int | None = None
     stratified: bool = False
     automatic: bool = False  # whether the model and the statistics are still to decide
+    unsampled_height: int = 0  # the WL kernel flips every pair all the same, up to this height
 
     @classmethod
     def checked(cls, resample: object, scheme: str, n_pairs: int) -> "PairPlan":
@@ -66,7 +67,12 @@ class PairPlan:
         if self.n_draws is None:
             return ""
         scheme = " (stratified)" if self.stratified else ""
-        return f", {self.n_draws:,} pairs resampled{scheme}"
+        return f", {self.n_draws:,} pairs resampled{scheme}{self.exception()}"
+
+    def exception(self) -> str:
+        """Return the words for the statistics that flip all pairs though the others do not."""
+        height = self.unsampled_height
+        return f", except for the WL kernel up to height {height}" if height else ""
 
     def source(self, batch: GraphBatch, probabilities: Probabilities, seeds: Array) -> FlipSource:
         """Return the flips of a batch. Each graph's seed draws its sample."""

@@ -28,6 +28,7 @@ def plain_statistics(x, p):
         "wedges": (r * (others - common))[upper].mean(),
         "shared_partners": np.count_nonzero((x * common)[upper]),
         "four_cycles": graph.count_subisomorphisms_vf2(igraph.Graph.Ring(4)) / 8,
+        "reachable": np.isfinite(distances[upper]).mean(),
         "closeness": (1 / distances[upper]).mean(),
         "residual_trace": np.trace(r @ r @ r),
         "largest_eigenvalue": spectrum[-1],
@@ -55,6 +56,7 @@ def test_closeness_of_a_long_path():
     ("n", "words"),
     [(512, r"of \d+, where"), (513, r"of about \d+ from 256 sampled vertices, where")],
 )
+@pytest.mark.filterwarnings("ignore:No vertex is isolated")
 def test_a_mean_distance_from_sampled_vertices_says_so(n, words):
     graph = igraph.Graph.Ring(n)
     result = OmnibusTest("closeness", n_simulations=19, random_state=0).fit(graph).test(graph)

@@ -90,7 +90,7 @@ def test_statistics_are_constant_where_all_null_graphs_are_isomorphic(n):
     matching = igraph.Graph(n, np.arange(n).reshape(-1, 2).tolist())
     test = OmnibusTest(model=IRGModel("chung_lu"), n_simulations=19, resample=None, random_state=0)
     result = test.fit(matching).test(matching)
-    assert [(each.deviation, each.z) for each in result.components] == [(0, 0)] * 15
+    assert [(each.deviation, each.z) for each in result.components] == [(0, 0)] * 16
 
 
 @pytest.mark.parametrize(("n", "n_draws"), [(30, None), (150, 60)])

@@ -64,7 +64,7 @@ def test_auto_samples_a_large_graph_by_the_model_alone_and_says_so():
     results = [test.test(erdos_renyi(600, p).sample(random_state=0)) for p in (0.01, 0.05)]
     assert results[0].method == results[1].method
     assert results[0].method.endswith("pairs resampled (stratified)")
-    assert len(results[0].components) == 15
+    assert len(results[0].components) == 16
     assert (
         OmnibusTest(["edges"], n_simulations=19).fit(model).test(model.sample()).method
         == "Omnibus test"

@@ -1,10 +1,13 @@
 """The extreme eigenvalues of residual matrices that are held in full."""
 
+from functools import partial
+
 import numpy as np
 
 from irgtest._compiled.jit import jit, step
 from irgtest._compiled.lanes import STRIDE, aligned_zeros, load, padded, spread, store
 from irgtest._support.blas import one_blas_thread
+from irgtest._support.cancel import interruptibly
 from irgtest._support.typing import Array
 from irgtest.kernels._flips import Cost
 from irgtest.statistics._class_table import reciprocal_root
@@ -25,8 +28,8 @@ def extreme_eigenvalues(adjacency: Array, p: Array) -> Array:
     adjacency -= p
     adjacency *= reciprocal_root((n - 1) * p * (1 - p))
     if n > _MOST_ROWS_BY_HAND:
-        with one_blas_thread():
-            return np.asarray(np.linalg.eigvalsh(adjacency)[:, [-1, 0]] * [1, -1])
+        work = one_blas_thread()(partial(np.linalg.eigvalsh, adjacency))
+        return np.asarray(interruptibly(work, dense_cost(n).seconds)[:, [-1, 0]] * [1, -1])
     found = np.empty((len(adjacency), 2))
     room = aligned_zeros((n + 2, padded(n)), float)
     _find_extremes(adjacency, room, new_tridiagonal(n), found)
