@@ -7,7 +7,7 @@ import numpy as np
 import oracles
 import pytest
 from kinds import Space
-from scipy.special import betaln, gammaln, logit, logsumexp
+from scipy.special import gammaln, logsumexp
 from sklearn.base import clone
 from sklearn.metrics import normalized_mutual_info_score
 from sklearn.model_selection import GridSearchCV
@@ -27,15 +27,16 @@ def planted(sizes, within, between, n_graphs=None):
 
 
 def log_evidence(space, x, groups, posterior):
-    """Integrate the likelihood over the prior: exactly for blocks alone, else by its draws."""
+    """Integrate the likelihood over draws from the prior."""
     (u, v), prior = np.transpose(space.pairs()), gammaln(np.bincount(groups, minlength=2) + 1).sum()
-    block, y = groups[u] + groups[v], x[u, v]
-    if len(posterior.grid) == 1:
-        return prior + betaln(np.bincount(block, y, 3) + 1, np.bincount(block, 1 - y, 3) + 1).sum()
     rng, chances = np.random.default_rng(0), np.exp(posterior.log_priors)
     effects = np.vstack([rng.choice(posterior.grid, (8000, space.n), p=each) for each in chances])
-    log_odds = logit(rng.random((len(effects), 3)))[:, block] + effects[:, u] + effects[:, v]
-    return prior + logsumexp(log_odds @ y - np.logaddexp(0, log_odds).sum(axis=1))
+    # The first and the last block lie within groups, and share a beta law.
+    means = rng.random((len(effects), 2))[:, [0, 1, 0]]
+    strengths = np.exp(rng.uniform(np.log(0.5), np.log(50), (len(effects), 2)))[:, [0, 1, 0]]
+    blocks = np.log(rng.gamma(strengths / (1 - means)) / rng.gamma(strengths / means))
+    log_odds = blocks[:, groups[u] + groups[v]] + effects[:, u] + effects[:, v]
+    return prior + logsumexp(log_odds @ x[u, v] - np.logaddexp(0, log_odds).sum(axis=1))
 
 
 @pytest.mark.parametrize("has_effects", [False, True])
@@ -51,9 +52,7 @@ def test_the_chains_law_is_the_posterior(space, has_effects):
         seen[tuple(chain.groups)] += 1
     expected = np.exp(logs - logsumexp(logs))
     errors = np.array([seen[each] for each in labellings]) / 8000 - expected
-    assert (
-        np.abs(errors) < 4 * oracles.binomial_error(expected, 8000) + 0.03 * has_effects * expected
-    ).all()
+    assert (np.abs(errors) < 4 * oracles.binomial_error(expected, 8000) + 0.03 * expected).all()
 
 
 @pytest.mark.parametrize("family", ["sbm", "dcsbm"])

@@ -21,8 +21,7 @@ class DegreeCorrected(BlockFamily):
     has_vertex_effects = True
 
     def noun(self, groups: Groups) -> str:
-        title = "degree-corrected block model"
-        return title if groups.count == 1 else f"{title} with {groups.count} groups"
+        return "degree-corrected block model"
 
     def probabilities(self, counts: Counts, groups: Groups, kind: Kind) -> Probabilities:
         ends = groups.of_ends(kind)

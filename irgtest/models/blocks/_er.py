@@ -6,16 +6,16 @@ from irgtest.graphs._blocks import pair_counts
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._probabilities import Probabilities
-from irgtest.models._abilities import SpectralLimit
 from irgtest.models._counts import Counts
 from irgtest.models.blocks._family import BlockFamily
 
 
-class ErdosRenyi(BlockFamily, SpectralLimit):
+class ErdosRenyi(BlockFamily):
     """One probability: edges over pairs."""
 
     name = "er"
     has_vertex_effects = False
+    has_spectral_limit = True
 
     def noun(self, groups: Groups) -> str:
         return "Erdos-Renyi model"

@@ -6,6 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from irgtest._support.checks import listed
+from irgtest._support.messages import SEED, Option, cure, with_terms
 from irgtest._support.typing import Array, State
 from irgtest.graphs._blocks import edge_counts, pair_counts, tally_pairs
 from irgtest.graphs._graph import Graph
@@ -13,10 +15,12 @@ from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.graphs._reciprocity import STRONGEST, Reciprocity, both
-from irgtest.models._abilities import Likelihood, Terms
 from irgtest.models._counts import Counts, check_reciprocity, count_mutual
 from irgtest.models._family import N_DRAWS, Condition, Estimate, Family
+from irgtest.models._likelihood import Likelihood
 from irgtest.models.blocks._found_groups import FoundGroups, cost_of_labels, find_groups
+from irgtest.models.blocks.links._matching import expecting
+from irgtest.models.blocks.links._posterior import MOST_VERTICES_WITH_RECIPROCITY, drawn_law
 from irgtest.models.logistic._formula import Formula, block_term, edges_term
 from irgtest.models.terms._attributes import vertex_effects
 from irgtest.models.terms._text import Call
@@ -27,13 +31,14 @@ _BISECTIONS = 44
 
 
 @dataclass(frozen=True, eq=False)
-class BlockFamily(Likelihood, Terms):
+class BlockFamily(Likelihood):
     """A subclass gives its ``noun`` and its ``probabilities``."""
 
     reciprocity: bool = False
     found: FoundGroups | None = None  # where nobody gave the groups
 
     has_block_matrix: ClassVar = True
+    counts_blocks: ClassVar = True
 
     def noun(self, groups: Groups) -> str:
         raise NotImplementedError
@@ -44,21 +49,24 @@ class BlockFamily(Likelihood, Terms):
 
     @property
     def is_exact(self) -> bool:
-        # The paper's links for vertex effects are not the logistic one.
+        # The paper's links for vertex effects are not the logistic one, and need a posterior draw.
         return not self.has_vertex_effects
 
     @property
     def has_unknowns(self) -> bool:
         return self.found is not None
 
+    @property
+    def has_found_groups(self) -> bool:
+        return self.found is not None
+
     def title(self, groups: Groups) -> str:
-        noun = self.noun(groups)
-        if self.found:
-            return noun.replace(" groups", " unknown groups")
-        if not self.reciprocity:
-            return noun
-        joint = "and" if " with " in noun else "with"
-        return f"{noun} {joint} reciprocity"
+        parts = []
+        if groups.count > 1:
+            parts.append(f"{groups.count} {'unknown ' if self.found else ''}groups")
+        if self.reciprocity:
+            parts.append("reciprocity")
+        return f"{self.noun(groups)} with {listed(parts)}" if parts else self.noun(groups)
 
     def _mutual(self, groups: Groups) -> Groups | None:
         return groups if self.reciprocity else None
@@ -74,10 +82,20 @@ class BlockFamily(Likelihood, Terms):
         probabilities = self.probabilities(counts, groups, kind)
         if self.has_vertex_effects and len(kind.missing):
             probabilities = self._imputed(probabilities, counts, groups)
-        if self.reciprocity:
-            reciprocity = _fit_reciprocity(probabilities, counts.mutual, groups)
-            probabilities = replace(probabilities, reciprocity=reciprocity)
-        return Estimate(probabilities, {})
+        return Estimate(self._with_reciprocity(probabilities, counts, groups), {})
+
+    def expecting(self, counts: Counts, groups: Groups, kind: Kind) -> Probabilities:
+        probabilities = self.probabilities(counts, groups, kind)
+        if self.has_vertex_effects:
+            probabilities = expecting(counts, probabilities)
+        return self._with_reciprocity(probabilities, counts, groups)
+
+    def _with_reciprocity(
+        self, arcs: Probabilities, counts: Counts, groups: Groups
+    ) -> Probabilities:
+        if not self.reciprocity:
+            return arcs
+        return replace(arcs, reciprocity=_fit_reciprocity(arcs, counts.mutual, groups))
 
     def _imputed(
         self, probabilities: Probabilities, counts: Counts, groups: Groups
@@ -113,16 +131,19 @@ class BlockFamily(Likelihood, Terms):
             self.tally(graph, groups), groups, graph.kind
         ).probabilities.log_likelihood(graph)
 
+    def n_rates(self, pairs: Array) -> int:
+        """Count the parameters of the blocks, given the table of their numbers of pairs."""
+        return int(np.count_nonzero(np.triu(pairs)))
+
     def n_parameters(self, groups: Groups, kind: Kind) -> int:
         pairs = pair_counts(kind, groups)
-        count = np.count_nonzero(np.triu(pairs))
+        count = self.n_rates(pairs)
         if self.reciprocity:
-            count += np.count_nonzero(np.triu(pairs[::2, 1::2]))
+            count += int(np.count_nonzero(np.triu(pairs[::2, 1::2])))
         if self.has_vertex_effects:
-            count += np.count_nonzero(kind.n_partners) - np.count_nonzero(
-                groups.of_ends(kind).sizes
-            )
-        return int(count)
+            n_blocks = np.count_nonzero(groups.of_ends(kind).sizes)
+            count += int(np.count_nonzero(kind.n_partners) - n_blocks)
+        return count
 
     def finding(
         self, graphs: Sequence[Graph], count: int, seeds: Array
@@ -141,12 +162,16 @@ class BlockFamily(Likelihood, Terms):
             family, found = self.finding([graph], found.n_groups, seeds)
         return [(family, drawn) for drawn in found.some_draws(N_DRAWS, int(seeds[0]))]
 
+    def drawn_groups(self) -> list[Groups]:
+        return self.found.some_draws(len(self.found.draws), 0) if self.found else []
+
     def doubts(self) -> list[str]:
         if self.found is None or self.found.starts_agree:
             return []
         return [
             "The starts of the search disagree on the groups, so it may have missed the best, "
-            "which makes a rejection too likely. Try another random_state, or another n_groups."
+            "which makes a rejection too likely."
+            + cure(" Try another {}, or another {}.", SEED, Option("n_groups", python="n_groups"))
         ]
 
     def to_plain(self) -> State:
@@ -161,20 +186,35 @@ class BlockFamily(Likelihood, Terms):
         self, graph: Graph, groups: Groups, estimate: Estimate, seeds: Array
     ) -> Condition:
         degrees = np.full(graph.n, self.has_vertex_effects)
-        return Condition(Held(groups, degrees, mutual=self._mutual(groups)), estimate.probabilities)
+        held = Held(groups, degrees, mutual=self._mutual(groups))
+        if self.has_vertex_effects and graph.n_edges and not self._is_too_large(graph.kind):
+            held = held._replace(law=drawn_law(graph, groups, estimate.probabilities, seeds))
+        return Condition(held, estimate.probabilities)
 
-    def note(self, held: str) -> str:
+    def _is_too_large(self, kind: Kind) -> bool:
+        """Tell whether the vertex weights cannot be drawn in reasonable time."""
+        return self.reciprocity and kind.n_vertices > MOST_VERTICES_WITH_RECIPROCITY
+
+    def doubts_on(self, kind: Kind) -> list[str]:
+        if not (self.has_vertex_effects and self._is_too_large(kind)):
+            return self.doubts()
+        exact = with_terms("sender + receiver + mutual")
+        return [
+            f"With reciprocity and over {MOST_VERTICES_WITH_RECIPROCITY:,} vertices, the null "
+            "graphs cannot follow this model's own link, so a rejection may be a false alarm."
+            + cure(" The test of {} is exact; add a nodemix for any groups.", exact)
+        ]
+
+    @property
+    def remark(self) -> str:
         if self.found:
             return (
                 "The groups were found in this graph, and a draw from their posterior is taken as "
-                f"known. {held} The level is approximate."
+                "known."
             )
         if self.has_vertex_effects:
-            return (
-                f"{held} That is exact for the logistic link and approximate for this one, which "
-                "is rejected somewhat too often where edge probabilities come near 1."
-            )
-        return held
+            return "They follow this model's own link, at a posterior draw of the vertex weights."
+        return ""
 
     def contains(self, groups: Groups, other: Likelihood, other_groups: Groups, kind: Kind) -> bool:
         if not isinstance(other, BlockFamily):

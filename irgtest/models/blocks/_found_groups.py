@@ -21,6 +21,7 @@ _N_STARTS = 4
 _SWEEPS_TO_SETTLE, _SWEEPS_TO_TRY, _MOST_TRIES = 30, 12, 24
 _SWEEPS_TO_FORGET, _N_DRAWS, _SWEEPS_A_DRAW, _DRAWS_KEPT = 100, 50, 4, 10
 _AGREEMENT = 0.1  # how much more of the vertices two starts may differ in than two draws do
+_FAINT = 0.3  # of the log-likelihood for each vertex: under half the price of one label of two
 
 
 class FoundGroups(NamedTuple):
@@ -86,6 +87,8 @@ def find_groups(
         return float(tallies[np.arange(len(groups)), _aligned(groups, tallies)].mean())
 
     alike = sum(likeness(other.groups) > likeness(chain.groups) - _AGREEMENT for other in others)
+    # Where the groups explain next to nothing, any are as good as the best.
+    are_faint = guesser.gain_of(chain.groups) < _FAINT * len(chain.groups)
     order = np.argsort(-tallies.sum(axis=0), kind="stable")
     kept = np.argsort(order).astype(np.min_scalar_type(count))[draws[:: _N_DRAWS // _DRAWS_KEPT]]
     sources = tuple(graph.fingerprint() for graph in graphs)
@@ -93,7 +96,7 @@ def find_groups(
         kept,
         tallies[:, order] / tallies.sum(axis=1, keepdims=True),
         sources,
-        2 * alike >= len(others),
+        2 * alike >= len(others) or are_faint,
     )
 
 
@@ -107,8 +110,9 @@ def _climb(
         return chain, float(chain.run(posterior, n_sweeps)[n_sweeps // 2 :].mean())
 
     best = settled(groups, _SWEEPS_TO_SETTLE)
-    for _ in range(min(2 * count - 2, _MOST_TRIES)):
-        trial = settled(guesser.split_and_merge(best[0].groups), _SWEEPS_TO_TRY)
+    for turn in range(min(2 * count - 2, _MOST_TRIES)):
+        guess = guesser.split_and_merge(best[0].groups, is_greedy=turn % 2 == 0)
+        trial = settled(guess, _SWEEPS_TO_TRY)
         best = max(best, trial, key=lambda end: end[1])
     return best
 

@@ -60,27 +60,54 @@ class Guesser:
         """Cluster one of the embeddings, in turn."""
         return self._clustered(self._places[turn % 2], self._count)
 
-    def split_and_merge(self, groups: Array) -> Array:
-        """Split a random group, and merge the two others whose edges are most alike."""
-        groups, count = groups.copy(), self._count
-        split = self._rng.choice(groups)
-        members = np.flatnonzero(groups == split)
-        groups[members[self._clustered(self._places[self._rng.integers(2)][members], 2) == 1]] = (
-            count
-        )
-        cells = np.repeat(groups, self._degrees) * (count + 1) + groups[self._adjacency.indices]
-        edges = np.bincount(cells, minlength=(count + 1) ** 2).reshape(count + 1, -1)
-        sizes = np.bincount(groups, self._degrees if self._has_effects else None, count + 1) + 1e-9
+    def split_and_merge(self, groups: Array, is_greedy: bool) -> Array:
+        """Split a group, and merge the two others whose edges are most alike.
+
+        The group is a random one, or else the one whose halves differ most. Among many groups,
+        chance would seldom hit the one that is really two.
+        """
+        count, places = self._count, self._places[self._rng.integers(2)]
+        halves = groups.copy()  # a group's second half has the number `count` higher
+        tried = np.unique(groups) if is_greedy else self._rng.choice(groups, 1)
+        for group in tried:
+            members = np.flatnonzero(groups == group)
+            halves[members] += count * self._clustered(places[members], 2)
+        split = tried[np.argmax(self._merging_losses(halves, 2 * count, tried, tried + count))]
+        groups = np.where(halves == split + count, count, groups)
+        firsts, seconds = np.triu_indices(count + 1, 1)
+        losses = self._merging_losses(groups, count + 1, firsts, seconds)
+        losses[(firsts == split) & (seconds == count)] = np.inf
+        kept, gone = firsts[np.argmin(losses)], seconds[np.argmin(losses)]
+        groups[groups == gone] = kept
+        groups[groups == count] = gone
+        return groups
+
+    def gain_of(self, groups: Array) -> float:
+        """Return roughly what the log-likelihood gains from some groups, against one."""
+        edges, sizes = self._blocks(groups, self._count)
+        expected = np.outer(sizes, sizes) * max(edges.sum(), 1) / sizes.sum() ** 2
+        return float(xlogy(edges, edges / expected).sum() / 2)
+
+    def _blocks(self, groups: Array, count: int) -> tuple[Array, Array]:
+        """Count the edges' ends by two groups, and weigh each group."""
+        cells = np.repeat(groups, self._degrees) * count + groups[self._adjacency.indices]
+        edges = np.bincount(cells, minlength=count**2).reshape(count, count)
+        return edges, np.bincount(
+            groups, self._degrees if self._has_effects else None, count
+        ) + 1e-9
+
+    def _merging_losses(self, groups: Array, count: int, firsts: Array, seconds: Array) -> Array:
+        """Return roughly what the log-likelihood loses if two groups merge, for some pairs."""
+        edges, sizes = self._blocks(groups, count)
 
         def fit(rows: Array, weights: Array) -> Array:
             return np.asarray(xlogy(rows, rows / weights[:, np.newaxis]).sum(axis=1))
 
         own = fit(edges, sizes)
-        losses = np.array(
-            [own[k] + own - fit(edges[k] + edges, sizes[k] + sizes) for k in range(count + 1)]
-        )
-        losses[np.tril_indices(count + 1)] = losses[split, count] = np.inf
-        kept, gone = np.unravel_index(np.argmin(losses), losses.shape)
-        groups[groups == gone] = kept
-        groups[groups == count] = gone
-        return groups
+        merged = [
+            fit(edges[a] + edges[b], sizes[a] + sizes[b])
+            for a, b in zip(
+                *(np.array_split(each, count) for each in (firsts, seconds)), strict=True
+            )
+        ]
+        return np.asarray(own[firsts] + own[seconds] - np.concatenate(merged))

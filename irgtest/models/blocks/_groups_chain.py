@@ -1,27 +1,37 @@
 """Gibbs steps for the posterior of a block model's groups.
 
-``logit p = B[g_u, g_v] + a_u + a_v``. Each block's probability and the groups' shares have uniform
-priors, and the effects ``a`` a normal one whose deviation is drawn too. They lie on a grid, so a
-sum over a vertex's non-edges is one over *classes*: a group and a level of the grid. A grid of
+``logit p = B[g_u, g_v] + a_u + a_v``. The groups' shares have a uniform prior, the blocks those of
+`_block_prior`, and the effects ``a`` a normal one whose deviation is drawn too. They lie on a grid,
+so a sum over a vertex's non-edges is one over *classes*: a group and a level of the grid. A grid of
 one level is the block model without effects.
 """
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_softmax, logit
 
-from irgtest._compiled.hashing import uniform
-from irgtest._compiled.jit import jit, step
-from irgtest._support.cancel import checkpoint
+from irgtest._compiled.draws import draw_index, log_density, slice_step, softplus
+from irgtest._compiled.jit import jit, step, version
+from irgtest._support.cancel import checkpoint, interruptibly
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Csr, Graph
+from irgtest.models.blocks._block_prior import (
+    BETWEEN,
+    WITHIN,
+    Beta,
+    beta_of,
+    draw_priors,
+    log_beta,
+)
 
 _SPACING, _N_LEVELS = 0.25, 33
+_FIRST_STRENGTH = 2.0
+_SECONDS_A_STEP = 1e-8  # of a vertex and a class
 _DEVIATIONS = np.array([0.1, 0.2, 0.3, 0.45, 0.65, 0.9, 1.2, 1.6, 2.2])
-_NEGLIGIBLE = 30.0
 
 
 class Posterior(NamedTuple):
@@ -67,6 +77,7 @@ class GroupChain(NamedTuple):
     groups: Array
     levels: Array
     log_odds: Array
+    priors: Array  # of the blocks
     state: Array
 
     @classmethod
@@ -84,11 +95,17 @@ class GroupChain(NamedTuple):
         edges = np.bincount(
             np.repeat(groups, degrees) * count + groups[indices], minlength=count**2
         )
-        shares = (edges.reshape(count, count) + 0.5) / (
-            posterior.n_graphs * np.outer(sizes, sizes) + 1
-        )
+        edges, pairs = edges.reshape(count, count), posterior.n_graphs * np.outer(sizes, sizes)
+        is_within = np.eye(count, dtype=np.int64)
+        totals = [np.bincount(is_within.ravel(), each.ravel(), 2) for each in (edges, pairs)]
+        means = ((totals[0] + 0.5) / (totals[1] + 1)).clip(0, 0.9)
+        shares = (edges + _FIRST_STRENGTH) / (pairs + _FIRST_STRENGTH / means[is_within])
         return cls(
-            groups.astype(np.int64), levels, logit(shares.clip(0, 0.9)), np.array([seed], np.uint64)
+            groups.astype(np.int64),
+            levels,
+            log_odds=logit(shares.clip(0, 0.9)),
+            priors=np.column_stack([logit(means), np.full(2, np.log(_FIRST_STRENGTH))]),
+            state=np.array([seed], np.uint64),
         )
 
     def run(self, posterior: Posterior, n_sweeps: int) -> Array:
@@ -109,29 +126,9 @@ class GroupChain(NamedTuple):
         )
         scores = np.empty(n_sweeps)
         checkpoint()
-        _run(posterior, self, work, scores)
+        n_steps = n_sweeps * (len(self.groups) * count * n_levels + len(posterior.edges.indices))
+        interruptibly(partial(_run, posterior, self, work, scores), _SECONDS_A_STEP * n_steps)
         return scores
-
-
-@step
-def _softplus(x: float) -> float:
-    return float(max(x, 0.0) + np.log1p(np.exp(-abs(x))))
-
-
-@step
-def _choose(logs: Array, state: Array) -> tuple[int, float]:
-    """Draw in proportion to the exponentials, which it overwrites. Return the log chance too."""
-    top, total = -np.inf, 0.0
-    for value in logs:
-        top = max(top, value)
-    for i in range(len(logs)):
-        logs[i] = np.exp(logs[i] - top) if logs[i] > top - _NEGLIGIBLE else 0.0
-        total += logs[i]
-    rest, chosen = uniform(state) * total, 0
-    for i in range(len(logs)):
-        if logs[i] > 0 and rest >= 0:
-            chosen, rest = i, rest - logs[i]
-    return chosen, np.log(logs[chosen] / total)
 
 
 @jit
@@ -155,45 +152,52 @@ def _tally(posterior: Posterior, chain: GroupChain, work: _Work) -> None:
                 pairs[k, other, level + j] += counts[k, level] * counts[other, j]
 
 
-@jit
-def _log_density(x: float, n_edges: float, pairs: Array, weight: float, least: float) -> float:
-    """That of one block's log odds, with its prior."""
-    total = (n_edges + 1) * x - 2 * _softplus(x)
-    for j in range(len(pairs)):
-        if pairs[j]:
-            total -= weight * pairs[j] * _softplus(x + least + j * _SPACING)
+class _Block(NamedTuple):
+    """The posterior of one block's log odds."""
+
+    n_edges: float
+    pairs: Array  # by the sum of their two levels
+    weight: float  # of each of those
+    least: float  # the lowest sum of two effects
+    prior: Beta
+
+
+@version(log_density, _Block)
+def _of_block(target: _Block, x: float) -> float:
+    total = target.n_edges * x + log_beta(target.prior, x)
+    for j, count in enumerate(target.pairs):
+        if count:
+            total -= target.weight * count * softplus(x + target.least + j * _SPACING)
     return float(total)
+
+
+@step
+def _deviation(block: _Block) -> float:
+    """Guess the posterior's, from the edges and the gaps that it has and that its prior adds."""
+    n_gaps = -block.n_edges
+    for count in block.pairs:
+        n_gaps += block.weight * count
+    variance = 1 / (block.n_edges + block.prior.for_edges) + 1 / (n_gaps + block.prior.against)
+    return float(np.sqrt(variance))
 
 
 @jit
 def _draw_blocks(posterior: Posterior, chain: GroupChain, work: _Work) -> float:
-    """Take a step of Neal's slice sampler for each block. Return its part of the evidence."""
-    least, state, score = 2 * posterior.grid[0], chain.state, 0.0
+    """Draw each block's log odds. Return their part of the evidence."""
+    least, score = 2 * posterior.grid[0], 0.0
+    between, within = beta_of(chain.priors[BETWEEN]), beta_of(chain.priors[WITHIN])
     for k in range(len(chain.log_odds)):
         for other in range(k + 1):
-            share = 0.5 if k == other else 1.0
-            pairs, x = work.pairs[k, other], chain.log_odds[k, other]
-            n_edges, weight = share * work.edges[k, other], share * posterior.n_graphs
-            height = _log_density(x, n_edges, pairs, weight, least) + np.log(1 - uniform(state))
-            width = 1 / np.sqrt(n_edges + 1)
-            low = x - 4 * width * uniform(state)
-            high = low + 4 * width
-            while _log_density(low, n_edges, pairs, weight, least) > height:
-                low -= 4 * width
-            while _log_density(high, n_edges, pairs, weight, least) > height:
-                high += 4 * width
-            while True:
-                trial = low + uniform(state) * (high - low)
-                density = _log_density(trial, n_edges, pairs, weight, least)
-                if density >= height:
-                    break
-                low, high = (trial, high) if trial < x else (low, trial)
-            chain.log_odds[k, other] = chain.log_odds[other, k] = trial
-            score += density + np.log(width)
+            share, prior = (0.5, within) if k == other else (1.0, between)
+            n_edges, pairs = share * work.edges[k, other], work.pairs[k, other]
+            block = _Block(n_edges, pairs, share * posterior.n_graphs, least, prior)
+            deviation = _deviation(block)
+            x = slice_step(block, chain.log_odds[k, other], 4 * deviation, chain.state)
+            chain.log_odds[k, other] = chain.log_odds[other, k] = x
+            score += log_density(block, x) + np.log(deviation)
             for j in range(len(pairs)):
-                work.norms[k, other, j] = work.norms[other, k, j] = posterior.n_graphs * _softplus(
-                    trial + least + j * _SPACING
-                )
+                norm = posterior.n_graphs * softplus(x + least + j * _SPACING)
+                work.norms[k, other, j] = work.norms[other, k, j] = norm
     return score
 
 
@@ -248,6 +252,7 @@ def _run(posterior: Posterior, chain: GroupChain, work: _Work, scores: Array) ->
     for sweep in range(len(scores)):
         _tally(posterior, chain, work)
         score = _draw_blocks(posterior, chain, work)
+        draw_priors(chain.priors, chain.log_odds, chain.state)
         work.exposures.fill(0.0)
         work.deviations.fill(0.0)
         work.near.fill(0.0)
@@ -259,12 +264,12 @@ def _run(posterior: Posterior, chain: GroupChain, work: _Work, scores: Array) ->
                     work.deviations[i] += counts[k, level] * posterior.log_priors[i, level]
         for size in work.near:
             score += math.lgamma(size + 1)
-        prior = posterior.log_priors[_choose(work.deviations, chain.state)[0]]
+        prior = posterior.log_priors[draw_index(work.deviations, chain.state)[0]]
         for u in range(len(groups)):
             score += prior[levels[u]] + (indptr[u + 1] - indptr[u]) * posterior.grid[levels[u]]
             _weigh(posterior, chain, work, prior, u)
-            chosen, log_chance = _choose(work.all_weights, chain.state)
-            score -= log_chance
+            chosen, chance = draw_index(work.all_weights, chain.state)
+            score -= np.log(chance)
             k, level = chosen // len(prior), chosen % len(prior)
             if k != groups[u] or level != levels[u]:
                 for group, place, count in (groups[u], levels[u], -1.0), (k, level, 1.0):

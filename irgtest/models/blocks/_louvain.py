@@ -1,5 +1,7 @@
 """Groups for a network that comes without any."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from irgtest._support.checks import check_integer

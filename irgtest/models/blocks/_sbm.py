@@ -14,9 +14,7 @@ class BlockModel(ErdosRenyi):
     uses_groups = True
 
     def noun(self, groups: Groups) -> str:
-        if groups.count == 1:
-            return super().noun(groups)
-        return f"block model with {groups.count} groups"
+        return "block model" if groups.count > 1 else super().noun(groups)
 
     def spectral_estimate(self, graph: Graph, groups: Groups) -> Probabilities | None:
         if groups.count == 1 or not graph.kind.is_plain:
