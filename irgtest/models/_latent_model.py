@@ -1,14 +1,19 @@
 """The latent space model that users fit."""
 
+from __future__ import annotations
+
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irgtest._support.checks import check_integer, warn
+from irgtest._support.checks import check_integer, counted
+from irgtest._support.memory import memory_explained
+from irgtest._support.messages import warn
 from irgtest._support.seeds import draw_seeds, root_seed
 from irgtest._support.stored import public
 from irgtest._support.typing import Array, GraphsLike, RandomState
+from irgtest.exceptions import FitWarning
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups
 from irgtest.models._model import Model, common_kind
@@ -69,13 +74,20 @@ class LatentSpaceModel(TermsModel):
 
     Notes
     -----
-    It takes at most 2,500 vertices. A test takes the distances of a posterior draw as one more
-    term, and reports the median over five draws. Its level is approximate.
+    **Hypothesis.** There are positions z, given which the pairs are independent, with::
+
+        logit p_uv = the terms of a LogisticModel - |z_u - z_v|
+
+    **Algorithm.** Four chains of Metropolis steps draw from the posterior. The positions' prior is
+    a mixture of normal laws. A test takes the distances of a draw as one more term, and
+    reports the median over five draws. Its level is approximate. It takes at most 2,500 vertices.
 
     References
     ----------
     .. [1] P. D. Hoff, A. E. Raftery and M. S. Handcock, "Latent space approaches to social network
        analysis", Journal of the American Statistical Association 97, 2002.
+    .. [2] M. S. Handcock, A. E. Raftery and J. M. Tantrum, "Model-based clustering for social
+       networks", Journal of the Royal Statistical Society A 170, 2007.
 
     Examples
     --------
@@ -117,12 +129,15 @@ class LatentSpaceModel(TermsModel):
         """
         graphs = graphs_for_terms(graph, self.terms)
         common_kind(graphs)
-        space = self._space(graphs[0])
-        space.check_pooled(graphs)
-        space, estimate = space.fitted(graphs, draw_seeds(root_seed(self.random_state), "space", 2))
+        seeds = draw_seeds(root_seed(self.random_state), "space", 2)
+        with memory_explained("This fit", "Use fewer terms or levels, or find groups instead."):
+            space = self._space(graphs[0])
+            space.check_pooled(graphs)
+            space, estimate = space.fitted(graphs, seeds)
         self._adopt(Model.estimated(space, estimate, graphs, Groups.none(graphs[0].n_vertices)))
+        self._warn_of_waves(graphs)
         for doubt in space.doubts():
-            warn(doubt)
+            warn(FitWarning, doubt)
         return self
 
     def _space(self, graph: Graph) -> LatentSpace:
@@ -159,6 +174,9 @@ class LatentSpaceModel(TermsModel):
         family = self._fitted().family
         assert isinstance(family, LatentSpace)
         return family
+
+    def _short_name(self) -> str:
+        return f"{self.terms}, {counted(self.n_dimensions, 'latent dimension')}"
 
     def _formula(self) -> Formula:
         return self._fitted_space().terms.terms

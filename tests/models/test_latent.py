@@ -1,16 +1,16 @@
 import pickle
 
-import audits
 import igraph
 import numpy as np
 import oracles
 import pytest
-from _designs import true_latent
 from kinds import Space
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import expit
 from sklearn.model_selection import GridSearchCV
 
+from benchmarks.level import audits
+from benchmarks.level._designs import true_latent
 from irgtest import (
     GKSSTest,
     LatentSpaceModel,
@@ -91,7 +91,8 @@ def test_the_chains_law_is_that_of_integrating_over_the_prior(space, terms):
     def spread(variance):
         return np.sqrt(3 * variance / rng.chisquare(3, (count, 1)))
 
-    positions = rng.normal(size=(count, n, 2)) * spread(PRIOR.position_variance)[..., None]
+    modes = (np.arange(n) >= (space.n_rows or n)).astype(int)
+    positions = oracles.mixture_points(count, modes, 2, PRIOR.position_variance, rng)
     effects = rng.normal(size=(2, count, n)) * [spread(PRIOR.effect_variance) for _ in range(2)]
     if not space.directed:
         effects[:] = effects[0] * (np.arange(n) < (space.n_rows or n))
@@ -120,7 +121,7 @@ def test_the_chains_law_is_that_of_integrating_over_the_prior(space, terms):
     state.numbers[_chain.TYPICAL_DISTANCE] = 1.0
     _chain.run(layout.problem, state, True, 0, np.empty(500))
     drawn = []
-    for i in range(12_000):
+    for i in range(20_000):
         _chain.run(layout.problem, state, False, i, np.empty(4))
         z, a, (first, *middle, last) = _posterior.Draw.of(state, n)
         gaps = np.linalg.norm(z[[0, 1]] - z[[2, -1]], axis=1)
@@ -164,7 +165,7 @@ def test_every_test_takes_it_is_stored_with_it_and_gives_the_range(geometric, ki
     result = test.test(graph)
     assert result.pvalue_range[0] <= result.pvalue <= result.pvalue_range[1]
     assert "latent space model with 2 dimensions" in result.hypothesis
-    assert result.notes[-1].endswith("The level is approximate.")
+    assert result.notes[-1].fact.endswith("The level is approximate.")
     twin = pickle.loads(pickle.dumps(test)).set_params(n_jobs=2)
     assert twin.test(graph).to_dict() == result.to_dict()
 
@@ -235,7 +236,7 @@ def test_what_it_cannot_take_is_refused_by_name(model, graph, message):
 def test_the_likelihood_ratio_refuses_it_by_name(geometric):
     graph, _, model = geometric
     for test, null in (LikelihoodRatioTest(), model), (LikelihoodRatioTest(model), graph):
-        with pytest.raises(ValueError, match=r"LatentSpaceModel.*Use OmnibusTest"):
+        with pytest.raises(ValueError, match=r"(?i)latent ?space ?model.*Use OmnibusTest"):
             test.fit(null)
 
 

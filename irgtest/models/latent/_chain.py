@@ -2,37 +2,45 @@
 
 ``logit p = intercept + terms + effects - |z_u - z_v|``. A *sweep* moves each vertex's position and
 effects, and then what all pairs share. Single vertices change the scale of the whole space, or of
-the effects, only very slowly, so two steps stretch them all at once.
+the effects, only very slowly, so two steps stretch them all at once. The positions have the prior
+of `Mixture`. A tight cluster would hold its vertices fast, so they can jump to another, a whole
+cluster can move, and all clusters can tighten or loosen at once.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from irgtest._compiled.draws import drawn_variance, normal
 from irgtest._compiled.hashing import uniform
 from irgtest._compiled.jit import jit, step
 from irgtest._support.typing import Array, Index
+from irgtest.models import _mixture as mixtures
+from irgtest.models._mixture import Mixture, log_normal, prior_of
 from irgtest.models.latent._likelihood import Pairs, Place, Shared, vertex_log_likelihood
 
 # The entries of `State.numbers`.
-INTERCEPT, MUTUAL, SPREAD, LOG_LIKELIHOOD, TYPICAL_DISTANCE = range(5)
+INTERCEPT, MUTUAL, LOG_LIKELIHOOD, TYPICAL_DISTANCE = range(4)
 # The entries of `State.steps`, which then has one for the effects of each mode or side, and one for
 # each direction of the coefficients.
-_OF_INTERCEPT, _OF_MUTUAL, _OF_STRETCH, OF_EFFECTS, OF_DIRECTIONS = 0, 1, 2, 3, 5
+_OF_INTERCEPT, _OF_MUTUAL, _OF_STRETCH, _OF_CLUSTERS, _OF_LOOSENING = range(5)
+OF_EFFECTS, OF_DIRECTIONS = 5, 7
 _DIRECTIONS_A_SWEEP = 3  # each costs a quarter of all the vertices' steps
 _MOVES_A_POSITION = 2
+_SWEEPS_A_JUMP = 2
+# An edge within a cluster is about so many times as long as its ends are far from the centre.
+_LENGTH_WITHIN = 0.8
 # While a chain settles, its step sizes drift towards these rates of acceptance.
 _BEST_RATE_OF_POSITIONS, _BEST_RATE = 0.3, 0.44
 _ADAPTATION = 0.05
 
 
 class Prior(NamedTuple):
-    """All is normal with the mean 0. The vertices' variances are scaled inverse chi-square."""
+    """Normal laws with the mean 0, whose variances are drawn too where they are the vertices'."""
 
     deviation: float = 5.0  # of the intercept, of mutual, and of the coefficients of scores
-    position_variance: float = 2.0
+    position_variance: float = 2.0  # typical of the centres of the clusters
     effect_variance: float = 0.5
-    degrees_of_freedom: int = 3
 
 
 class Problem(NamedTuple):
@@ -52,6 +60,7 @@ class State(NamedTuple):
 
     pairs: Pairs
     place: Place
+    mixture: Mixture
     coefficients: Array
     numbers: Array
     effect_spreads: Array
@@ -68,8 +77,10 @@ def run(problem: Problem, state: State, is_settling: bool, first: int, trace: Ar
     rate = _ADAPTATION if is_settling else 0.0
     for sweep in range(len(trace)):
         for u in range(state.vertex_steps.shape[1]):
-            _move_vertex(problem, state, u, rate)
-        _draw_spread(problem, state)
+            _move_vertex(problem, state, u, (first + sweep + u) % _SWEEPS_A_JUMP == 0, rate)
+        mixtures.redraw(state.mixture, state.place.positions, state.rng)
+        for cluster in range((first + sweep) % 2, len(state.mixture.sizes), 2):
+            _move_cluster(state, cluster, rate)
         state.numbers[LOG_LIKELIHOOD] = _total(problem, state, state.place, _shared(state))
         _move_number(problem, state, INTERCEPT, _OF_INTERCEPT, rate)
         if problem.n_mutual >= 0:
@@ -79,19 +90,10 @@ def run(problem: Problem, state: State, is_settling: bool, first: int, trace: Ar
             turn = (first + sweep) * _DIRECTIONS_A_SWEEP + k
             _move_coefficients(problem, state, turn % n_directions, rate)
         _stretch_space(problem, state, rate)
+        _loosen_clusters(problem, state, rate)
         for group in range(len(state.effect_spreads)):
             _move_all_effects(problem, state, group, rate)
         trace[sweep] = state.numbers[LOG_LIKELIHOOD]
-
-
-@jit
-def _normal(rng: Array) -> float:
-    """Draw by Marsaglia's polar method."""
-    while True:
-        x, y = 2 * uniform(rng) - 1, 2 * uniform(rng) - 1
-        square = x * x + y * y
-        if 0 < square < 1:
-            return x * np.sqrt(-2 * np.log(square) / square)
 
 
 @step
@@ -116,25 +118,35 @@ def _shared(state: State) -> Shared:
 
 @jit
 def _total(problem: Problem, state: State, place: Place, shared: Shared) -> float:
-    """Return the whole log-likelihood, in which the vertices' sums count each pair twice."""
+    """Return the whole log-likelihood."""
     total = 0.0
     for u in range(state.vertex_steps.shape[1]):
-        total += vertex_log_likelihood(state.pairs, place, shared, u, state.rows)
-    return total / 2 + shared.mutual * problem.n_mutual
+        total += vertex_log_likelihood(state.pairs, place, shared, u, u, state.rows)
+    return total + shared.mutual * problem.n_mutual
 
 
 @step
-def _move_vertex(problem: Problem, state: State, u: int, rate: float) -> None:
-    positions, effects, shared = state.place.positions, state.place.effects, _shared(state)
-    old, spread = state.trial.positions[:, 0], state.numbers[SPREAD]
-    now = vertex_log_likelihood(state.pairs, state.place, shared, u, state.rows)
+def _of_vertex(state: State, place: Place, u: Index) -> float:
+    """Return the log-likelihood of all a vertex's pairs."""
+    n = state.vertex_steps.shape[1]
+    return vertex_log_likelihood(state.pairs, place, _shared(state), u, n, state.rows)
+
+
+@step
+def _move_vertex(problem: Problem, state: State, u: int, may_jump: bool, rate: float) -> None:
+    positions, effects = state.place.positions, state.place.effects
+    old = state.trial.positions[:, 0]
+    now = _of_vertex(state, state.place, u)
+    if may_jump:
+        now = _try_cluster(state, u, now)
     for _ in range(_MOVES_A_POSITION):
         prior_gain = 0.0
         for k in range(len(positions)):
             old[k] = positions[k, u]
             positions[k, u] += state.vertex_steps[0, u] * _jump(state.rng)
-            prior_gain += _prior_gain(old[k], positions[k, u], spread)
-        trial = vertex_log_likelihood(state.pairs, state.place, shared, u, state.rows)
+            prior = prior_of(state.mixture, k, u)
+            prior_gain += log_normal(prior, positions[k, u]) - log_normal(prior, old[k])
+        trial = _of_vertex(state, state.place, u)
         rates = rate, _BEST_RATE_OF_POSITIONS
         if _decide(trial - now + prior_gain, state.vertex_steps[0], u, rates, state.rng):
             now = trial
@@ -146,7 +158,7 @@ def _move_vertex(problem: Problem, state: State, u: int, rate: float) -> None:
         if group < 0:
             continue
         effects[side, u] += state.vertex_steps[1 + side, u] * _jump(state.rng)
-        trial = vertex_log_likelihood(state.pairs, state.place, shared, u, state.rows)
+        trial = _of_vertex(state, state.place, u)
         gain = trial - now + _prior_gain(before, effects[side, u], state.effect_spreads[group])
         if _decide(gain, state.vertex_steps[1 + side], u, (rate, _BEST_RATE), state.rng):
             now = trial
@@ -155,36 +167,65 @@ def _move_vertex(problem: Problem, state: State, u: int, rate: float) -> None:
 
 
 @step
+def _try_cluster(state: State, u: int, now: float) -> float:
+    """Propose a cluster and a position from the prior. Return the vertex's log-likelihood."""
+    positions, mixture = state.place.positions, state.mixture
+    old, old_cluster = state.trial.positions[:, 0], mixture.clusters[u]
+    mixture.clusters[u] = mixtures.draw_cluster(mixture, u, state.rng)
+    for k in range(len(positions)):
+        old[k], prior = positions[k, u], prior_of(mixture, k, u)
+        positions[k, u] = prior.mean + prior.deviation * normal(state.rng)
+    trial = _of_vertex(state, state.place, u)
+    if uniform(state.rng) < np.exp(trial - now):
+        return trial
+    mixture.clusters[u] = old_cluster
+    for k in range(len(positions)):
+        positions[k, u] = old[k]
+    return now
+
+
+@jit
+def _move_cluster(state: State, cluster: int, rate: float) -> None:
+    """Shift a cluster's centre with all its vertices. The pairs within it do not change."""
+    mixture, positions, moved = state.mixture, state.place.positions, state.trial.positions
+    if not mixture.sizes[cluster]:
+        return
+    centre, spread = mixture.centres[cluster], mixture.lengths[mixtures.SPREAD]
+    shift, gain = state.rows[0, : len(positions)], 0.0
+    for k in range(len(positions)):
+        shift[k] = state.steps[_OF_CLUSTERS] * _jump(state.rng) / np.sqrt(mixture.sizes[cluster])
+        gain += _prior_gain(centre[k], centre[k] + shift[k], spread)
+    for k, u in np.ndindex(positions.shape):
+        is_member = u < len(mixture.clusters) and mixture.clusters[u] == cluster
+        moved[k, u] = positions[k, u] + shift[k] if is_member else positions[k, u]
+    trial, member = Place(moved, state.place.effects), 0
+    for u, own in enumerate(mixture.clusters):
+        if own == cluster:
+            gain += _of_vertex(state, trial, u) - _of_vertex(state, state.place, u)
+            member = u
+    if _decide(gain, state.steps, _OF_CLUSTERS, (rate, _BEST_RATE_OF_POSITIONS), state.rng):
+        for k in range(len(positions)):
+            centre[k] += moved[k, member] - positions[k, member]
+        for k, u in np.ndindex(positions.shape):
+            positions[k, u] = moved[k, u]
+
+
+@step
 def _prior_gain(old: float, new: float, deviation: float) -> float:
     return (np.float64(old) ** 2 - np.float64(new) ** 2) / (2 * deviation**2)
 
 
 @jit
-def _drawn_deviation(
-    prior: Prior, variance: float, squares: float, count: int, rng: Array
-) -> float:
-    """Draw a deviation, given the sum of squares of so many values and its prior variance."""
-    chi_square = 0.0
-    for _ in range(prior.degrees_of_freedom + count):
-        chi_square += _normal(rng) ** 2
-    return np.sqrt((prior.degrees_of_freedom * variance + squares) / chi_square)
-
-
-@step
-def _draw_spread(problem: Problem, state: State) -> None:
-    """Draw the centre of the positions, which no pair feels, and then their deviation."""
-    positions, n, squares = state.place.positions, state.vertex_steps.shape[1], 0.0
-    for row in positions:
-        shift = state.numbers[SPREAD] * _normal(state.rng) / np.sqrt(n)
+def radius(state: State) -> float:
+    """Return the root of the positions' variance, summed over the dimensions."""
+    n, variance = state.vertex_steps.shape[1], 0.0
+    for row in state.place.positions:
+        mean = 0.0
         for u in range(n):
-            shift -= row[u] / n
+            mean += row[u] / n
         for u in range(n):
-            row[u] += shift
-            squares += np.float64(row[u]) ** 2
-    prior, count = problem.prior, n * len(positions)
-    state.numbers[SPREAD] = _drawn_deviation(
-        prior, prior.position_variance, squares, count, state.rng
-    )
+            variance += (row[u] - mean) ** 2 / n
+    return float(np.sqrt(variance))
 
 
 @jit
@@ -239,9 +280,9 @@ def _move_coefficients(problem: Problem, state: State, k: int, rate: float) -> N
 
 
 @step
-def _stretch_gain(prior: Prior, variance: float, deviation: float, factor: float) -> float:
+def _stretch_gain(variance: float, deviation: float, factor: float) -> float:
     """Return what the prior gains if a deviation grows by a factor, with all that it scales."""
-    freedom = prior.degrees_of_freedom
+    freedom = mixtures.SPREAD_FREEDOM
     return -freedom * np.log(factor) - freedom * variance / (2 * deviation**2) * (factor**-2 - 1)
 
 
@@ -249,16 +290,39 @@ def _stretch_gain(prior: Prior, variance: float, deviation: float, factor: float
 def _stretch_space(problem: Problem, state: State, rate: float) -> None:
     """Stretch all positions. The intercept grows with the distances, so that the density stays."""
     positions, stretched, now = state.place.positions, state.trial.positions, _shared(state)
-    factor, spread = np.exp(state.steps[_OF_STRETCH] * _jump(state.rng)), state.numbers[SPREAD]
+    factor = np.exp(state.steps[_OF_STRETCH] * _jump(state.rng))
+    spread = state.mixture.lengths[mixtures.SPREAD]
     for k, u in np.ndindex(positions.shape):
         stretched[k, u] = factor * positions[k, u]
-    intercept = now.intercept + state.numbers[TYPICAL_DISTANCE] * spread * (factor - 1)
+    intercept = now.intercept + state.numbers[TYPICAL_DISTANCE] * radius(state) * (factor - 1)
     proposal = Place(stretched, state.place.effects), Shared(intercept, now.mutual, now.change, 0.0)
-    gain = _stretch_gain(problem.prior, problem.prior.position_variance, spread, factor)
+    gain = _stretch_gain(problem.prior.position_variance, spread, factor)
     if _try(problem, state, proposal, gain, (np.int64(_OF_STRETCH), rate)):
-        state.numbers[SPREAD] *= factor
+        mixtures.stretch(state.mixture, factor)
         for k, u in np.ndindex(positions.shape):
             positions[k, u] = stretched[k, u]
+
+
+@step
+def _loosen_clusters(problem: Problem, state: State, rate: float) -> None:
+    """Stretch every cluster about its own centre. The intercept grows as the edges within do."""
+    mixture, positions, moved = state.mixture, state.place.positions, state.trial.positions
+    factor, squares = np.exp(state.steps[_OF_LOOSENING] * _jump(state.rng)), 0.0
+    for u, cluster in enumerate(mixture.clusters):
+        for k in range(len(positions)):
+            offset = positions[k, u] - mixture.centres[cluster, k]
+            moved[k, u] = positions[k, u] + (factor - 1) * offset
+            squares += offset**2
+    now, length = _shared(state), _LENGTH_WITHIN * np.sqrt(squares / len(mixture.clusters))
+    shared = Shared(now.intercept + length * (factor - 1), now.mutual, now.change, 0.0)
+    proposal, gain = (
+        (Place(moved, state.place.effects), shared),
+        mixtures.loosening_gain(mixture, factor),
+    )
+    if _try(problem, state, proposal, gain, (np.int64(_OF_LOOSENING), rate)):
+        mixtures.loosen(mixture, factor)
+        for k, u in np.ndindex(positions.shape):
+            positions[k, u] = moved[k, u]
 
 
 @step
@@ -266,7 +330,8 @@ def _move_all_effects(problem: Problem, state: State, group: int, rate: float) -
     """Trade a group's mean effect against the intercept, draw its deviation, and stretch it."""
     effects, prior = state.place.effects, problem.prior
     squares, count = _trade_mean(problem, state, group)
-    spread = _drawn_deviation(prior, prior.effect_variance, squares, count, state.rng)
+    freedom = mixtures.SPREAD_FREEDOM
+    spread = np.sqrt(drawn_variance(prior.effect_variance, freedom, squares, count, state.rng))
     state.effect_spreads[group] = spread
     factor, stretched = (
         np.exp(state.steps[OF_EFFECTS + group] * _jump(state.rng)),
@@ -276,7 +341,7 @@ def _move_all_effects(problem: Problem, state: State, group: int, rate: float) -
         is_member = problem.effect_group[side, u] == group
         stretched[side, u] = factor * effects[side, u] if is_member else effects[side, u]
     proposal = Place(state.place.positions, stretched), _shared(state)
-    gain = _stretch_gain(prior, prior.effect_variance, spread, factor)
+    gain = _stretch_gain(prior.effect_variance, spread, factor)
     if _try(problem, state, proposal, gain, (OF_EFFECTS + group, rate)):
         state.effect_spreads[group] *= factor
         for side, u in np.ndindex(effects.shape):
@@ -296,7 +361,7 @@ def _trade_mean(problem: Problem, state: State, group: int) -> tuple[float, int]
     variance, prior_variance = state.effect_spreads[group] ** 2, problem.prior.deviation**2
     precision = count / variance + n_a_pair**2 / prior_variance
     mean = (n_a_pair * state.numbers[INTERCEPT] / prior_variance - total / variance) / precision
-    shift, squares = mean + _normal(state.rng) / np.sqrt(precision), 0.0
+    shift, squares = mean + normal(state.rng) / np.sqrt(precision), 0.0
     state.numbers[INTERCEPT] -= n_a_pair * shift
     for side, u in np.ndindex(effects.shape):
         if problem.effect_group[side, u] == group:

@@ -8,6 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from irgtest._support.checks import counted
+from irgtest._support.citations import HOFF, Citation
+from irgtest._support.messages import SEED, cure
 from irgtest._support.typing import Array, State
 from irgtest.graphs._covariates import ENTRY, Term
 from irgtest.graphs._graph import Graph
@@ -15,7 +17,6 @@ from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.graphs._reciprocity import Reciprocity
-from irgtest.models._abilities import Terms
 from irgtest.models._family import N_DRAWS, Estimate, Family
 from irgtest.models.latent._chain import Prior
 from irgtest.models.latent._posterior import Draw, Posterior, mean_probabilities, sample_posterior
@@ -30,13 +31,12 @@ PRIOR = Prior()
 _PAIRS_TO_AVERAGE = 5e7  # over the draws behind the probabilities, of which there are at least 20
 _NOT_SETTLED = (
     "The sampler of the latent positions has not settled: its starts disagree, or still drift. It "
-    "may have missed the best positions, which makes a rejection too likely. Try another "
-    "random_state, or more dimensions, in which it moves more freely."
-)
+    "may have missed the best positions, which makes a rejection too likely."
+) + cure(" Try another {}, or more dimensions, in which it moves more freely.", SEED)
 
 
 @dataclass(frozen=True, eq=False)
-class LatentSpace(Terms):
+class LatentSpace(Family):
     """``logit p = the terms of a logistic model - |z_u - z_v|``."""
 
     terms: Logistic
@@ -57,12 +57,20 @@ class LatentSpace(Terms):
     def has_unknowns(self) -> bool:
         return True
 
+    @property
+    def latent_dimensions(self) -> int:
+        return self.n_dimensions
+
     def title(self, groups: Groups) -> str:
         dimensions = counted(self.n_dimensions, "dimension")
         return f"latent space model with {dimensions} and the terms {self.terms.text}"
 
     def attributes(self) -> Mapping[str, Sequence[Any]]:
         return self.terms.attributes()
+
+    @property
+    def written_terms(self) -> Formula:
+        return self.terms.terms
 
     def calls(self, groups: Groups, kind: Kind) -> list[Call]:
         return self.terms.calls(groups, kind)
@@ -84,10 +92,28 @@ class LatentSpace(Terms):
             self.terms.tally(graph, Groups.none(graph.n_vertices))  # refuses what cannot be fitted
         formula = self.terms.terms
         posterior, draws = sample_posterior(graphs, formula, self.n_dimensions, seeds, PRIOR)
-        probabilities = _probabilities(draws, graphs[0], formula)
+        probabilities = _probabilities(draws, graphs[0].kind, formula)
         log_likelihood = np.mean([probabilities.log_likelihood(graph) for graph in graphs])
         details = _coefficients(draws, formula, graphs[0].kind, float(log_likelihood))
         return replace(self, posterior=posterior), Estimate(probabilities, details._asdict())
+
+    def posterior_laws(self, kind: Kind) -> list[Probabilities]:
+        if self.posterior is None or self.posterior.rest_of_draws is None:
+            return []
+        stacks = self.posterior.draws, *self.posterior.rest_of_draws
+        each_alone = (
+            Draw(*(stack[[i]].astype(float) for stack in stacks)) for i in range(len(stacks[0]))
+        )
+        return [_probabilities(draw, kind, self.terms.terms) for draw in each_alone]
+
+    def n_observations(self, kind: Kind) -> int:
+        return self.terms.n_observations(kind)
+
+    def unknown_pairs(self) -> Array:
+        return self.terms.unknown_pairs()
+
+    def ruled_out(self, graph: Graph) -> str | None:
+        return self.terms.ruled_out(graph)
 
     def draws(self, graph: Graph, groups: Groups, seeds: Array) -> list[tuple[Family, Groups]]:
         family = self
@@ -127,22 +153,31 @@ class GivenPositions(Logistic):
     def title(self, groups: Groups) -> str:
         return self.space.title(groups)
 
-    def note(self, held: str) -> str:
+    @property
+    def latent_dimensions(self) -> int:
+        return self.space.n_dimensions
+
+    @property
+    def citations(self) -> tuple[Citation, ...]:
+        return HOFF, *super().citations
+
+    @property
+    def remark(self) -> str:
         return (
             "The positions were found in this graph, and the distances of a draw from their "
-            f"posterior are taken as one more term. {held} The level is approximate."
+            "posterior are taken as one more term."
         )
 
     def doubts(self) -> list[str]:
         return self.space.doubts()
 
 
-def _probabilities(draws: Draw, graph: Graph, formula: Formula) -> Probabilities:
-    kind, n = graph.kind, graph.n_vertices
+def _probabilities(draws: Draw, kind: Kind, formula: Formula) -> Probabilities:
+    n = kind.n_vertices
     n_draws = max(20, int(_PAIRS_TO_AVERAGE / n**2))
     some = Draw(*(stack[:: max(1, len(stack) // n_draws)] for stack in draws))
     probabilities = Probabilities.of_vertices(
-        kind, np.arange(n), mean_probabilities(some, graph, formula)
+        kind, np.arange(n), mean_probabilities(some, kind, formula)
     )
     if formula.mutual is None:
         return probabilities
@@ -160,7 +195,7 @@ def _coefficients(draws: Draw, formula: Formula, kind: Kind, log_likelihood: flo
         intercepts = intercepts + (2 * means if kind.sides is None else means)
     with_edges = replace(formula, kept=np.append(True, formula.kept[1:]))
     scores = np.column_stack([intercepts, draws.coefficients[:, 1:-1]])
-    values = scores @ own_units(with_edges, scores.shape[1]).T
+    values = scores @ own_units(with_edges, scores.shape[1]).toarray().T
     names = ["edges", *formula.covariate_names]
     if formula.mutual:
         values = np.column_stack([values, draws.coefficients[:, -1]])

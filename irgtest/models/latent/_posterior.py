@@ -11,6 +11,7 @@ from irgtest._support.blas import one_blas_thread
 from irgtest._support.cancel import checkpoint
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
+from irgtest.graphs._kind import Kind
 from irgtest.models.latent import _chain as chain
 from irgtest.models.latent._chain import Prior, State
 from irgtest.models.latent._likelihood import Place
@@ -53,6 +54,8 @@ class Posterior(NamedTuple):
     draws: Array  # some draws of the positions, for tests
     sources: tuple[int, ...]  # the fingerprints of its graphs
     has_settled: bool
+    # The effects and coefficients that go with those draws. The third format did not store them.
+    rest_of_draws: tuple[Array, Array] | None = None
 
 
 def sample_posterior(
@@ -76,9 +79,11 @@ def sample_posterior(
             *map(np.array, zip(*(each for i in counted for each in runs[i][0]), strict=True))
         )
         positions = aligned_mean(draws.positions)
-    kept = draws.positions[:: len(draws.positions) // _DRAWS_KEPT][:_DRAWS_KEPT].astype(np.float32)
+    places = np.arange(_DRAWS_KEPT) * (len(draws.positions) // _DRAWS_KEPT)
+    kept = Draw(*(stack[places].astype(np.float32) for stack in draws))
     sources = tuple(graph.fingerprint() for graph in graphs)
-    return Posterior(positions, kept, sources, has_settled), draws
+    rest = kept.effects, kept.coefficients
+    return Posterior(positions, kept.positions, sources, has_settled, rest), draws
 
 
 def _settled_draws(layout: Layout, state: State, length: int) -> tuple[list[Draw], Array]:
@@ -116,9 +121,9 @@ def aligned_mean(draws: Array) -> Array:
     return np.asarray(mean * np.where((mean**3).sum(axis=0) < 0, -1, 1))
 
 
-def mean_probabilities(draws: Draw, graph: Graph, formula: Formula) -> Array:
+def mean_probabilities(draws: Draw, kind: Kind, formula: Formula) -> Array:
     """Average each pair's probability over some draws: a matrix by vertex, from row to column."""
-    kind, n = graph.kind, graph.n_vertices
+    n = kind.n_vertices
     u, v = np.divmod(np.arange(n * n), n)
     rows = formula.covariates(with_edges=False).rows(u, kind.head(v))
     offsets = formula.offset.at(u, kind.head(v)).reshape(n, n) if formula.offset else 0

@@ -11,15 +11,17 @@ from scipy.special import expit
 from irgtest._support.memory import require_memory
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
+from irgtest.models._mixture import Mixture
 from irgtest.models.latent import _chain as chain
 from irgtest.models.latent._chain import Prior, Problem, State
-from irgtest.models.latent._likelihood import NO_PAIR, Pairs, Place
+from irgtest.models.latent._likelihood import LANES, N_ROWS, NO_PAIR, Pairs, Place
 from irgtest.models.logistic._formula import Formula
 from irgtest.models.logistic._offsets import CERTAIN
 
-_LANES = 8  # a row's length is a multiple of this, so that no pair is left to a slower loop
 _SPARE_AXES = 2  # of the classical scaling, by which the starts differ
 _FIRST_SPREAD = 1.5
+# The prior has room for this many clusters. With too few, it would spread each over several.
+_VERTICES_A_CLUSTER, _LEAST_AND_MOST_CLUSTERS = 8, (10, 60)
 _FIRST_VERTEX_STEP, _FIRST_STEP = 0.5, 0.1
 
 
@@ -29,7 +31,7 @@ class Layout:
     def __init__(self, graphs: Sequence[Graph], formula: Formula, prior: Prior) -> None:
         self.kind = kind = graphs[0].kind
         self.formula = formula
-        self._width = -(-kind.n_vertices // _LANES) * _LANES
+        self._width = -(-kind.n_vertices // LANES) * LANES
         n_columns = len(formula.covariate_names)
         require_memory(
             4 * (n_columns + 12) * kind.n_ends * self._width,
@@ -101,13 +103,16 @@ class Layout:
         place.positions[:, :n] = _FIRST_SPREAD * positions.T / positions.std()
         logs = np.log(self._ties.sum(axis=1) + 1).reshape(-1, n)
         place.effects[:, :n] = (logs - logs.mean()) / 2 * (groups[:, :n] >= 0)
-        numbers = np.zeros(5)
-        numbers[chain.SPREAD] = _FIRST_SPREAD
+        numbers = np.zeros(4)
+        modes = np.zeros(n) if self.kind.sides is None else self.kind.sides[:n]
+        spread = self.problem.prior.position_variance**0.5
         numbers[chain.INTERCEPT] = self._intercept(place)
         n_directions = len(self.problem.directions)
+        n_clusters = int(np.clip(n // _VERTICES_A_CLUSTER, *_LEAST_AND_MOST_CLUSTERS))
         return State(
             pairs=Pairs(self._ties, self._fixed.copy(), float(self._n_graphs), self.kind.head(0)),
             place=place,
+            mixture=Mixture.around(place.positions[:, :n], modes, n_clusters, spread),
             coefficients=np.zeros(n_directions),
             numbers=numbers,
             effect_spreads=np.full(groups.max() + 1, 0.5),
@@ -115,7 +120,7 @@ class Layout:
             steps=np.full(chain.OF_DIRECTIONS + n_directions, _FIRST_STEP),
             rng=np.array([seed], np.uint64),
             trial=Place(place.positions.copy(), place.effects.copy()),
-            rows=np.zeros((3, self._width), np.float32),
+            rows=np.zeros((N_ROWS, self._width), np.float32),
         )
 
     def _intercept(self, place: Place) -> float:
@@ -128,10 +133,10 @@ class Layout:
         return float(intercept)
 
     def typical_distance(self, state: State) -> float:
-        """Return the mean length of an edge, in deviations of the positions."""
+        """Return the mean length of an edge, over the radius of the positions."""
         u, v = np.nonzero(self._ties[: self.kind.n_vertices])
         lengths = np.linalg.norm(state.place.positions[:, u] - state.place.positions[:, v], axis=0)
-        return float(lengths.sum() / max(1, len(lengths)) / state.numbers[chain.SPREAD])
+        return float(lengths.sum() / max(1, len(lengths)) / chain.radius(state))
 
 
 def place_log_odds(place: Place, n: int) -> Array:
