@@ -1,5 +1,7 @@
 """Check a formula's terms against a graph, and put their columns together."""
 
+import contextlib
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -9,6 +11,7 @@ import numpy as np
 
 from irgtest._support.checks import listed
 from irgtest._support.memory import require_memory
+from irgtest._support.messages import collected_warnings
 from irgtest._support.typing import Array
 from irgtest.graphs._covariates import PRODUCT, Term
 from irgtest.graphs._graph import Graph
@@ -18,12 +21,14 @@ from irgtest.models.logistic._aliasing import identified
 from irgtest.models.logistic._design import MOST_CLASSES
 from irgtest.models.logistic._formula import Formula, edges_term
 from irgtest.models.logistic._offsets import offset_of
-from irgtest.models.terms._catalogue import EFFECTS, NUMERIC, TERMS
-from irgtest.models.terms._request import PairCovariates, Request
+from irgtest.models.terms._catalogue import EFFECTS, NUMERIC, TERMS, without_absorbed
+from irgtest.models.terms._categorical import BYTES_A_COLUMN
+from irgtest.models.terms._request import NeedlessTermError, PairCovariates, Request
 from irgtest.models.terms._text import Call
 
 # A factor that counts both ends doubles the work of an interaction.
 _MOST_FACTORS = 4
+_WIDEST_CANDIDATE = 30  # columns of an interaction that nobody has asked for
 _OTHER_KINDS = {
     "undirected": "sociality, nodecov or nodefactor",
     "directed": "sender + receiver, or the terms whose names start with nodeo and nodei",
@@ -33,6 +38,23 @@ _HOW_TO_GET = {
     "directed": ', or keep the arcs when reading the file: directed="keep" (--directed keep)',
     "two-mode": ", or mark the modes by a boolean vertex attribute 'type'",
 }
+
+
+def without_needless(
+    calls: Sequence[Call], graph: Graph, pair_covariates: PairCovariates
+) -> list[Call]:
+    """Drop the terms for which a fit to a graph would be refused, as they add nothing."""
+    kept = without_absorbed(calls)
+    while True:
+        try:
+            with collected_warnings():  # which the fit of the terms so far has given
+                build_formula([call for call in kept if not call.is_offset], graph, pair_covariates)
+        except NeedlessTermError as error:
+            kept = [call for call in kept if str(call) != error.args[1]]
+        except ValueError:  # an older model has not kept its pair covariates
+            return kept
+        else:
+            return kept
 
 
 def build_formula(
@@ -49,16 +71,36 @@ def build_formula(
             terms.append(build_term(call, graph, pair_covariates))
         elif TERMS[call.name].sort == EFFECTS:
             effects |= Request(call, graph, None, TERMS[call.name].side).ends()
-    width = sum(term.width for term in terms)
-    require_memory(48 * width**2, f"A fit of {width:,} coefficients", "Use fewer terms or levels.")
     mutual = Groups.none(graph.n_vertices) if Call("mutual") in calls else None
     offset = offset_of(offsets, offset_coef, kind)
     whole = Formula.of(terms, effects, mutual, offset)
     formula = identified(whole, kind, whole.totals(graph))
     for term, kept in zip(terms[1:], formula.by_term(formula.kept)[1:], strict=True):
         if not kept.any():
-            raise ValueError(f"The term {term.label} {_why_aliased(term, formula, kind)}. Drop it.")
+            why = _why_aliased(term, formula, kind)
+            raise NeedlessTermError(f"The term {term.label} {why}. Drop it.", term.label)
     return formula
+
+
+def build_candidates(
+    calls: Sequence[Call], graph: Graph, pair_covariates: PairCovariates, are_centred: bool = False
+) -> list[Term]:
+    """Build, with no warning, those of some terms that can be built and have few columns."""
+    factor = functools.cache(
+        functools.partial(build_factor, graph=graph, pair_covariates=pair_covariates)
+    )
+    terms = []
+    for call in calls:
+        with collected_warnings(), contextlib.suppress(TypeError, ValueError):
+            _check(call, graph.kind)
+            factors = [
+                factor(each, is_centred=are_centred or not call.parts) for each in call.factors
+            ]
+            if not call.parts:
+                terms.append(replace(factors[0], label=str(call)))
+            elif math.prod(each.width for each in factors) <= _WIDEST_CANDIDATE:
+                terms.append(replace(product_of(factors), label=str(call)))
+    return terms
 
 
 def build_term(call: Call, graph: Graph, pair_covariates: PairCovariates = None) -> Term:
@@ -66,23 +108,31 @@ def build_term(call: Call, graph: Graph, pair_covariates: PairCovariates = None)
     # Edges can take up a number's centre, but not within a product or a fixed coefficient.
     is_centred = not (call.parts or call.is_offset)
     try:
-        factors = [_factor(each, graph, pair_covariates, is_centred) for each in call.factors]
-        return replace(_product(factors) if call.parts else factors[0], label=str(call))
+        factors = [build_factor(each, graph, pair_covariates, is_centred) for each in call.factors]
+        return replace(product_of(factors) if call.parts else factors[0], label=str(call))
     except (TypeError, ValueError) as error:
         place = "" if call.place is None else f", at character {call.place},"
-        raise ValueError(f"The term {call}{place} cannot be used. {error}") from None
+        message = f"The term {call}{place} cannot be used. {error}"
+        if isinstance(error, NeedlessTermError):
+            raise NeedlessTermError(message, str(call)) from None
+        raise ValueError(message) from None
 
 
-def _factor(call: Call, graph: Graph, pair_covariates: PairCovariates, is_centred: bool) -> Term:
+def build_factor(
+    call: Call, graph: Graph, pair_covariates: PairCovariates, is_centred: bool
+) -> Term:
+    """Build a term that is no interaction."""
     entry = TERMS[call.name]
     assert entry.build is not None  # by _check
     return entry.build(Request(call, graph, pair_covariates, entry.side, is_centred))
 
 
-def _product(factors: list[Term]) -> Term:
+def product_of(factors: list[Term]) -> Term:
     """Give a column to each combination of the factors' columns. The first changes fastest."""
     width = math.prod(factor.width for factor in factors)
-    require_memory(48 * width**2, f"An interaction of {width:,} coefficients", "Use fewer levels.")
+    require_memory(
+        BYTES_A_COLUMN * width, f"An interaction of {width:,} coefficients", "Use fewer levels."
+    )
     combinations = itertools.product(*(factor.names for factor in reversed(factors)))
     scales = [factor.scale for factor in factors if factor.scale is not None]
     return Term(
@@ -92,6 +142,7 @@ def _product(factors: list[Term]) -> Term:
         names=tuple(":".join(reversed(names)) for names in combinations),
         scale=math.prod(scales) if scales else None,
         factors=tuple(factors),
+        unknown=np.vstack([factor.unknown for factor in factors]),
     )
 
 

@@ -11,11 +11,17 @@ from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import MODE_ATTRIBUTES, Kind, TwoMode
 from irgtest.models.logistic._design import MOST_CLASSES
-from irgtest.models.terms._text import Applied, Call, Value
+from irgtest.models.terms._derived import Derived
+from irgtest.models.terms._text import DISTANCE, Applied, Call, Value
 from irgtest.models.terms._values import as_number, is_blank
 
 _ID = re.compile(r"(?i)(?:.*[\W_])?(?:id|label|name|index)|_.*")
 _COORDINATES = ("x", "y", "z")  # which Gephi and Pajek save with every vertex
+_PLACES = (
+    *itertools.product(("lon", "long", "lng", "longitude"), ("lat", "latitude")),
+    ("easting", "northing"),
+    ("east", "north"),
+)
 _MOST_FACTORS = 50
 _MOST_CODES = 5  # so few whole numbers are taken for categories alone
 # A category has at least so many vertices on average; a few more if it is a number.
@@ -29,11 +35,13 @@ class Usable(NamedTuple):
 
     terms: dict[str, list[Call]]
     skipped: dict[str, str]
+    derived: list[str]  # those of the skipped that may have been computed from the network
+    drawing: tuple[str, ...] = ()  # coordinates that may be real, or those of a layout
 
 
 def usable_attributes(graph: Graph) -> Usable:
     """Skip ids, free text, constants and what has missing values."""
-    usable = Usable({}, {})
+    usable, derived = Usable({}, {}, []), Derived(graph)
     has_layout = {"x", "y"} <= {name.casefold() for name in graph.attributes}
     for name, values in graph.attributes.items():
         if isinstance(graph.kind, TwoMode) and name.casefold() in MODE_ATTRIBUTES:
@@ -42,11 +50,30 @@ def usable_attributes(graph: Graph) -> Usable:
         is_coordinate = has_layout and name.casefold() in _COORDINATES
         if is_coordinate and len(set(map(str, values))) == len(values):
             found = "perhaps of a drawing; to try it, name it in a term"
+        if not isinstance(found, str) and derived.may_be(name, values):
+            usable.derived.append(name)
+            found = "perhaps computed from the network; to try it, name it in a term"
         if isinstance(found, str):
             usable.skipped[name] = found
         else:
             usable.terms[name] = found
-    return usable
+    for pair in _PLACES:
+        if names := _coordinates(graph, pair):
+            usable.terms[", ".join(names)] = [
+                Call(DISTANCE, names),
+                Call(DISTANCE, Applied("log", names)),
+            ]
+    drawing = _coordinates(graph, _COORDINATES) or _coordinates(graph, _COORDINATES[:2])
+    return usable._replace(drawing=drawing)
+
+
+def _coordinates(graph: Graph, words: Sequence[str]) -> tuple[str, ...]:
+    """Return the attributes that some words name, if each is there and holds numbers that vary."""
+    by_word = {name.casefold(): name for name in graph.attributes}
+    names = tuple(by_word[word] for word in words if word in by_word)
+    columns = [set(map(as_number, graph.attributes[name])) for name in names]
+    are_usable = all(None not in column and len(column) > 1 for column in columns)
+    return names if len(names) == len(words) and are_usable and graph.n <= MOST_CLASSES else ()
 
 
 def _terms_of(name: str, values: Sequence[Any], kind: Kind) -> list[Call] | str:

@@ -1,23 +1,23 @@
 """The terms that could be added to a model: of its covariates, and products of its own."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from irgtest._support.checks import collected_warnings
+from irgtest._support.messages import collected_warnings
 from irgtest.graphs._graph import Graph
 from irgtest.models.logistic._design import MOST_CLASSES
 from irgtest.models.terms._attributes import Usable, by_level, sources_of, usable_attributes
-from irgtest.models.terms._catalogue import is_absorbed
-from irgtest.models.terms._text import INTERACTION, Call
-from irgtest.models.terms._values import pair_matrix
+from irgtest.models.terms._catalogue import NUMERIC, TERMS, is_absorbed
+from irgtest.models.terms._numeric import nodecov
+from irgtest.models.terms._text import DISTANCE, INTERACTION, SQUARED, Applied, Call
+from irgtest.models.terms._values import observed_pairs, pair_matrix
 
 # In a survey that asks for a fixed number of names, the out-degrees have less than this share of
 # the variance that independent arcs would give them.
 _FIXED_CHOICE = 0.5
-_OF_ONE_COLUMN = ("nodematch", "absdiff", "nodecov", "nodeocov", "nodeicov")
 _MOST_INTERACTING = 6  # terms, which make 15 candidates; each one more costs the others power
 
 
@@ -32,7 +32,7 @@ def usable_covariates(graph: Graph, pair_covariates: Mapping[str, Any]) -> Usabl
         except (TypeError, ValueError) as error:
             usable.skipped[name] = str(error).rstrip(".")
             continue
-        sources = sources_of(name, matrix[~np.isnan(matrix)])
+        sources = sources_of(name, matrix[observed_pairs(graph.kind)])
         usable.terms.setdefault(name, []).extend(Call("edgecov", source) for source in sources)
     return usable
 
@@ -44,20 +44,49 @@ def lacking_terms(
     with collected_warnings():  # of attributes that the user has not asked for
         usable = usable_covariates(graph, pair_covariates)
     terms = [call for calls in usable.terms.values() for call in calls]
+    terms += [Call(DISTANCE, usable.drawing)] if usable.drawing else []
     lacking = [
         call
         for call in terms
         if call not in own and not is_absorbed(call, own) and not is_premature(call, own)
     ]
-    return lacking + _interactions([call for call in own if call in terms], own)
+    return list(dict.fromkeys([*lacking, *elaborations(own)]))
 
 
-def _interactions(factors: Sequence[Call], own: Sequence[Call]) -> list[Call]:
-    """Return the products that a model lacks, of its first few terms that have one coefficient."""
-    singles = [call for call in factors if call.name in _OF_ONE_COLUMN and not call.options]
-    pairs = itertools.combinations(singles[:_MOST_INTERACTING], 2)
-    known = {frozenset(call.parts) for call in own}
-    return [Call(INTERACTION, parts=pair) for pair in pairs if frozenset(pair) not in known]
+def elaborations(own: Sequence[Call]) -> list[Call]:
+    """Return the interactions of a model's first few terms, and the bends of its numeric ones.
+
+    They read no attribute but those that the model names.
+    """
+    with_columns = [
+        call for call in own if not call.is_offset and (call.parts or TERMS[call.name].build)
+    ]
+    pairs = itertools.combinations(with_columns[:_MOST_INTERACTING], 2)
+    products = [Call(INTERACTION, parts=(*a.factors, *b.factors)) for a, b in pairs]
+    bends = [bend for call in with_columns if not call.parts for bend in _bends(call)]
+    known = {frozenset(Counter(call.factors).items()) for call in own}
+    return [
+        call
+        for call in [*products, *bends]
+        if frozenset(Counter(call.factors).items()) not in known
+    ]
+
+
+def _bends(call: Call) -> list[Call]:
+    """Return a numeric term's square, and its root or logarithm. Some may not exist."""
+    if TERMS[call.name].sort != NUMERIC:
+        return []
+    source, square = call.argument, Call(INTERACTION, parts=(call, call))
+    if call.name == "absdiff":
+        powers = [] if call.options else [(("pow", 2.0),), (("pow", 0.5),)]
+        return [replace(call, options=power) for power in powers]
+    if isinstance(source, Applied) or call.name == "diff":
+        return [square]
+    if isinstance(source, str) and TERMS[call.name].build is nodecov:
+        if source.endswith(SQUARED):
+            return []
+        square = replace(call, argument=source + SQUARED)
+    return [square, replace(call, argument=Applied("log", source))]
 
 
 def is_premature(call: Call, own: Sequence[Call]) -> bool:

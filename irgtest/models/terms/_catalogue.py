@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from irgtest._support.text import Report
 from irgtest.graphs._covariates import Term
+from irgtest.graphs._kind import ANY_KIND, DIRECTED, TWO_MODE
 from irgtest.models.terms import _categorical as categorical
 from irgtest.models.terms import _numeric as numeric
 from irgtest.models.terms._ergm import why_unknown
@@ -12,8 +13,6 @@ from irgtest.models.terms._parser import parse
 from irgtest.models.terms._request import Request
 from irgtest.models.terms._text import Call, write_terms
 
-ANY_KIND = ("undirected", "directed", "two-mode")
-_DIRECTED, _TWO_MODE = ("directed",), ("two-mode",)
 CATEGORICAL, NUMERIC, EFFECTS = "categorical", "numeric", "vertex effects"
 _OLDER_ARGUMENTS = ("base", "keep")  # which ergm still takes, and so do we, but neither advises
 
@@ -57,20 +56,20 @@ TERMS = {
         arguments=("attr", "base", "b1levels", "b2levels", "levels", "levels2"),
     ),
     "nodefactor": _factor("each end"),
-    "nodeofactor": _factor("the sender", _DIRECTED, 0),
-    "nodeifactor": _factor("the receiver", _DIRECTED, 1),
-    "b1factor": _factor("the first mode's end", _TWO_MODE, 0),
-    "b2factor": _factor("the second mode's end", _TWO_MODE, 1),
+    "nodeofactor": _factor("the sender", DIRECTED, 0),
+    "nodeifactor": _factor("the receiver", DIRECTED, 1),
+    "b1factor": _factor("the first mode's end", TWO_MODE, 0),
+    "b2factor": _factor("the second mode's end", TWO_MODE, 1),
     "absdiffcat": Entry(
         "Each absolute difference but 0",
         build=categorical.absdiffcat,
         arguments=("attr", "base", "levels"),
     ),
     "nodecov": _cov("The sum of both ends' values"),
-    "nodeocov": _cov("The sender's value", _DIRECTED, 0),
-    "nodeicov": _cov("The receiver's value", _DIRECTED, 1),
-    "b1cov": _cov("The value in the first mode", _TWO_MODE, 0),
-    "b2cov": _cov("The value in the second mode", _TWO_MODE, 1),
+    "nodeocov": _cov("The sender's value", DIRECTED, 0),
+    "nodeicov": _cov("The receiver's value", DIRECTED, 1),
+    "b1cov": _cov("The value in the first mode", TWO_MODE, 0),
+    "b2cov": _cov("The value in the second mode", TWO_MODE, 1),
     "absdiff": Entry("The absolute difference", NUMERIC, numeric.absdiff, ("attr", "pow")),
     "diff": Entry(
         "The sender's or first mode's value, less the other's",
@@ -78,15 +77,18 @@ TERMS = {
         numeric.diff,
         ("attr", "pow", "dir", "sign.action"),
     ),
+    "distance": Entry(
+        "The Euclidean distance by two or more attributes", NUMERIC, numeric.distance, ("x", "y")
+    ),
     "edgecov": Entry(
         "The pair's entry in pair_covariates", NUMERIC, numeric.edgecov, ("x", "attrname")
     ),
     "sociality": _effects("each vertex", ("undirected", "two-mode")),
-    "sender": _effects("each vertex's sending", _DIRECTED, 0),
-    "receiver": _effects("each vertex's receiving", _DIRECTED, 1),
-    "b1sociality": _effects("each vertex of the first mode", _TWO_MODE, 0),
-    "b2sociality": _effects("each vertex of the second mode", _TWO_MODE, 1),
-    "mutual": Entry("Whether the arc is returned", kinds=_DIRECTED),
+    "sender": _effects("each vertex's sending", DIRECTED, 0),
+    "receiver": _effects("each vertex's receiving", DIRECTED, 1),
+    "b1sociality": _effects("each vertex of the first mode", TWO_MODE, 0),
+    "b2sociality": _effects("each vertex of the second mode", TWO_MODE, 1),
+    "mutual": Entry("Whether the arc is returned", kinds=DIRECTED),
 }
 
 
@@ -129,7 +131,7 @@ def list_terms() -> Report:
 
 def needs_arcs(call: Call) -> bool:
     """Tell the terms that only a directed graph has."""
-    return any(TERMS[factor.name].kinds == _DIRECTED for factor in call.factors)
+    return any(TERMS[factor.name].kinds == DIRECTED for factor in call.factors)
 
 
 def is_absorbed(call: Call, others: Sequence[Call]) -> bool:
@@ -142,7 +144,7 @@ def is_absorbed(call: Call, others: Sequence[Call]) -> bool:
         if None in held or entry.side in held or held == {0, 1}:
             return True
     if entry.sort == EFFECTS:
-        return entry.kinds == _TWO_MODE and Call("sociality") in plain
+        return entry.kinds == TWO_MODE and Call("sociality") in plain
     finer = [Call("nodemix", call.argument)] if entry.sort == CATEGORICAL and entry.build else []
     if call == Call("nodematch", call.argument):
         finer.append(Call("nodematch", call.argument, (("diff", True),)))

@@ -4,17 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from irgtest._support.checks import a_few
 from irgtest._support.memory import require_memory
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import ReadingWarning
+from irgtest.graphs._blocks import pair_counts
 from irgtest.graphs._covariates import CELL, EACH, MATCH, Term
-from irgtest.graphs._kind import TwoMode
+from irgtest.graphs._groups import Groups
+from irgtest.graphs._kind import Kind, TwoMode
 from irgtest.models.logistic._formula import cell_term, level_pairs
 from irgtest.models.terms._levels import choose_levels
-from irgtest.models.terms._request import Levels, Request
-from irgtest.models.terms._text import write_number
+from irgtest.models.terms._request import Levels, NeedlessTermError, Request
+from irgtest.models.terms._text import Value, write_number
 
 _ALL_BUT_THE_FIRST = -1.0
 _MOST_DIFFERENCES = 1000
+BYTES_A_COLUMN = 2000  # with its name, its coefficient and its line in a summary
 
 
 def nodematch(request: Request) -> Term:
@@ -55,10 +61,34 @@ def nodemix(request: Request) -> Term:
     _check_room(len(firsts) * len(seconds) // 2, len(levels.labels))
     pairs = level_pairs(firsts, seconds, kind)
     cells = [f"{levels.labels[a]}.{levels.labels[b]}" for a, b in pairs]
-    of_pairs = Levels(np.empty(0), tuple(cells), np.ones(len(cells)))
+    choice = given.get("levels2")
+    if isinstance(choice[0] if isinstance(choice, tuple) else choice, str):
+        _heed_pooling(choice, cells)
+    of_pairs = Levels(np.empty(0), tuple(cells), _pairs_by_cell(levels, pairs, kind))
     chosen = request.chosen(of_pairs, default=_ALL_BUT_THE_FIRST, option="levels2")
     term = cell_term(levels.codes, len(levels.labels), pairs[chosen], kind)
     return replace(term, names=tuple(f"mix.{request.label}.{cells[i]}" for i in chosen))
+
+
+def _heed_pooling(choice: Value, cells: list[str]) -> None:
+    """Say that text in ``levels2`` names cells, since in ergm it pools them."""
+    fact = (
+        "Text in levels2 chooses pairs of levels by name here, but in ergm it gives each pair the "
+        "name of a pool."
+    )
+    if not set(cells).issuperset(choice if isinstance(choice, tuple) else [choice]):
+        raise ValueError(
+            f"{fact} The pairs are {a_few(cells, 12)}. To pool some, give edgecov a matrix of "
+            "0 and 1."
+        )
+    warn(ReadingWarning, f"{fact} For one meaning in both, choose by position.")
+
+
+def _pairs_by_cell(levels: Levels, cells: Array, kind: Kind) -> Array:
+    """Count the observed pairs of vertices that have each of some pairs of levels."""
+    groups = Groups(levels.codes[: kind.n_vertices], levels.labels)
+    rows, columns = (cells if kind.sides is None else 2 * cells + [0, 1]).T
+    return np.asarray(pair_counts(kind, groups)[rows, columns])
 
 
 def _chosen_in_mode(request: Request, levels: Levels, mode: int) -> Array:
@@ -85,9 +115,11 @@ def absdiffcat(request: Request) -> Term:
     if len(gaps) > _MOST_DIFFERENCES:
         raise ValueError(too_many)
     if len(gaps) == 1:
-        raise ValueError("It is constant: every vertex has the same value. Drop it.")
+        raise NeedlessTermError("It is constant: every vertex has the same value. Drop it.")
     labels = tuple(map(write_number, gaps[1:]))
-    chosen = request.chosen(Levels(np.empty(0), labels, np.ones(len(labels))), default=None)
+    counts = np.bincount(codes)
+    sizes = np.bincount(gap_of.ravel(), np.outer(counts, counts).ravel())[1:]
+    chosen = request.chosen(Levels(np.empty(0), labels, sizes), default=None)
     column_of = np.full(len(gaps), -1.0)
     column_of[1 + chosen] = np.arange(len(chosen))
     table = column_of[gap_of].reshape(len(values), -1)
@@ -97,4 +129,6 @@ def absdiffcat(request: Request) -> Term:
 
 def _check_room(n_columns: int, n_levels: int) -> None:
     what = f"A term with {n_columns:,} coefficients for {n_levels:,} levels"
-    require_memory(48 * n_columns**2 + 32 * n_levels**2, what, "Use nodematch, without diff.")
+    require_memory(
+        BYTES_A_COLUMN * n_columns + 32 * n_levels**2, what, "Use nodematch, without diff."
+    )

@@ -23,6 +23,13 @@ _DEPENDENT = re.compile(
     r"|(local)?triangles?|[ct]tri(ple|ad)|tri(adcensus|percent)|(in)?transitive(ties)?|cycl\w+"
     r"|(near)?simmelian(ties)?|balance|coincidence|degc\w+|isolate\w+|opentriad|threetrail|twopath"
 )
+_OF_LATENTNET = {
+    "euclidean": "LatentSpaceModel(terms, n_dimensions=2) with that d, and leave it out of terms",
+    "bilinear": "LatentSpaceModel(terms, n_dimensions=2), whose space has distances instead",
+    "rsociality": "sociality",
+    "rsender": "sender",
+    "rreceiver": "receiver",
+}
 _OPERATORS = ("Curve", "Exp", "F", "For", "Label", "Log", "NodematchFilter", "Prod", "S", "Sum")
 
 
@@ -30,6 +37,8 @@ def why_unknown(name: str, known: Collection[str]) -> str:
     """Say what a name is, and what to use in its place."""
     if name in _LACKING:
         return f"irgtest lacks ergm's term {name}. Use {_LACKING[name]}."
+    if name in _OF_LATENTNET:
+        return f"{name} is a term of latentnet. Use {_OF_LATENTNET[name]}."
     if name in _OPERATORS:
         return f"irgtest lacks ergm's operator {name}. Compute the covariate, and use edgecov."
     if _DEPENDENT.fullmatch(name):

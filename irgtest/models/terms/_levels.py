@@ -1,13 +1,17 @@
 """Choose among an attribute's levels, by ergm's rules."""
 
 from collections.abc import Hashable, Sequence
+from unicodedata import combining, normalize
 
 import numpy as np
 
-from irgtest._support.checks import a_few, warn
+from irgtest._support.checks import a_few
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._matching import places_of
 from irgtest.models.terms._text import Applied, Value, write_number
+from irgtest.models.terms._values import as_number
 
 _R_TRUTHS: dict[Value, bool] = {"TRUE": True, "FALSE": False}
 
@@ -41,13 +45,42 @@ def _as_list(value: Value) -> tuple[Value, ...]:
     return value if isinstance(value, tuple) else (value,)
 
 
+def is_by_position(choice: Value) -> bool:
+    """Tell a choice that depends on the order of the levels."""
+    if isinstance(choice, Applied):
+        return choice.function == "-" and is_by_position(choice.value)
+    return choice is not True and isinstance(_as_list(choice)[0], float | bool)
+
+
+def may_sort_otherwise(labels: Sequence[Hashable]) -> bool:
+    """Tell text that R would put in another order, in a language's locale."""
+    if not all(type(label) is str for label in labels) or None not in map(as_number, labels):
+        return False
+    texts = list(map(str, labels))
+    return any(sorted(texts, key=key) != texts for key in (_as_icu_sorts, _as_glibc_sorts))
+
+
+def _as_icu_sorts(text: str) -> tuple[list[tuple[int, str]], str]:
+    """Marks come before digits, and those before letters. Case and accents only break ties."""
+    plain = (each for each in normalize("NFKD", text.casefold()) if not combining(each))
+    ranked = [(each.isalnum() + each.isalpha(), each) for each in plain]
+    return ranked, normalize("NFKD", text).swapcase()
+
+
+def _as_glibc_sorts(text: str) -> tuple[list[tuple[int, str]], str]:
+    """Its older versions pass over the marks."""
+    ranked, rest = _as_icu_sorts(text)
+    return [each for each in ranked if each[0]], rest
+
+
 def _by_position(positions: Array, labels: Sequence[Hashable]) -> Array:
     if len(positions) > 1 and (positions == 0).any():
         warn(
+            ReadingWarning,
             "Levels count from 1, as in R, so the 0 chooses nothing. For the level whose value is "
-            "0, put the numbers in I(...)."
+            "0, put the numbers in I(...).",
         )
-    positions = positions[positions != 0]  # as in R, where 0 chooses nothing and leaves nothing out
+    positions = positions[positions != 0]  # as in R, where 0 chooses nothing
     beyond = positions[np.abs(positions) > len(labels)]
     if len(beyond):
         number = write_number(abs(beyond[0]))
@@ -56,7 +89,7 @@ def _by_position(positions: Array, labels: Sequence[Hashable]) -> Array:
             f"{a_few(labels, 12)}. Numbers are positions; "
             f"for the value {number}, write I({number})."
         )
-    if (positions > 0).all() and len(positions):
+    if (positions > 0).all():
         return np.asarray(positions - 1, np.int64)
     if (positions > 0).any():
         raise ValueError("Levels cannot be both chosen and left out. Give numbers of one sign.")
@@ -85,7 +118,8 @@ def _by_size(choice: Applied, labels: Sequence[Hashable], sizes: Array | None) -
     chosen, others = np.split(order, [int(count)])
     if len(others) and sizes[chosen[-1]] == sizes[others[0]]:
         warn(
+            ReadingWarning,
             f"The levels {labels[chosen[-1]]!r} and {labels[others[0]]!r} are tied in size, and "
-            f"{choice.function} took the first of those. To be sure, choose by name."
+            f"{choice.function} took the first of those. To be sure, choose by name.",
         )
     return np.sort(chosen)

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from irgtest._support.memory import require_memory
 from irgtest._support.typing import Array
 from irgtest.graphs._classes import Classes
 from irgtest.graphs._covariates import DISTANCE, ENTRY, SUM, Term
 from irgtest.models.terms._request import Request
-from irgtest.models.terms._text import write_number
+from irgtest.models.terms._text import Applied, label_of, write_number
+from irgtest.models.terms._values import BYTES_A_PAIR, observed_pairs
 
 _ROUNDING = 1e-12  # numbers that are relatively closer than this are meant to be equal
 _TAIL_FIRST = ("t-h", "tail-head", "b1-b2")
@@ -22,16 +24,19 @@ _SIGN_ACTIONS: dict[str, Callable[[Array], Array]] = {
 }
 
 
-def standardised(numbers: Array, is_centred: bool = True) -> tuple[Array, float, float]:
+def standardised(
+    numbers: Array, is_centred: bool = True, counts: Array | bool = True
+) -> tuple[Array, float, float]:
     """Return scores that are the same whatever the numbers' unit and sign, their centre and scale.
 
-    Both are medians, so that one far value leaves the other scores near 1. NaN gets the score 0.
+    Both are medians of the numbers that count, so that one far value leaves the other scores near
+    1. NaN gets the score 0.
     """
-    given = numbers[~np.isnan(numbers)]
+    given = numbers[~np.isnan(numbers) & counts]
     centre = float(np.median(given)) if is_centred else 0.0
     apart = (given - centre)[np.abs(given - centre) > _ROUNDING * np.abs(given)]
     if not len(apart):
-        return np.zeros(numbers.shape), centre, 1.0
+        return np.where(counts, 0, np.nan_to_num(numbers - centre)), centre, 1.0
     scale = float(np.copysign(np.median(np.abs(apart)), apart[0]))
     return np.nan_to_num((numbers - centre) / scale), centre, scale
 
@@ -85,10 +90,24 @@ def diff(request: Request) -> Term:
 
 def edgecov(request: Request) -> Term:
     """A matrix's entry for the pair."""
-    scores, centre, scale = standardised(request.matrix(), request.is_centred)
-    rows = request.kind.by_end(np.arange(float(request.kind.n_vertices)))
     name = f"edgecov.{request.option('attrname', None) or request.label}"
-    return Term(ENTRY, rows, 1, scores, names=(name,), shift=centre, scale=scale)
+    return _of_matrix(request, request.matrix(), name)
+
+
+def distance(request: Request) -> Term:
+    """The Euclidean distance by some attributes."""
+    source = request.call.argument
+    name = f"distance.{label_of(source.value if isinstance(source, Applied) else source)}"
+    name = f"{source.function}({name})" if isinstance(source, Applied) else name
+    return _of_matrix(request, request.distances(), name)
+
+
+def _of_matrix(request: Request, matrix: Array, name: str) -> Term:
+    kind = request.kind
+    scores, centre, scale = standardised(matrix, request.is_centred, observed_pairs(kind))
+    rows = kind.by_end(np.arange(float(kind.n_vertices)))
+    unknown = kind.missing[np.isnan(matrix[tuple(kind.vertices_of(kind.missing).T)])]
+    return Term(ENTRY, rows, 1, scores, names=(name,), shift=centre, scale=scale, unknown=unknown)
 
 
 def _power_mark(power: float) -> str:
@@ -100,6 +119,11 @@ def _of_gaps(request: Request, numbers: Array, covariate: Callable[[Array], Arra
     sides = np.zeros(len(numbers)) if request.kind.sides is None else request.kind.sides
     classes = Classes.by(sides, numbers)
     values, side = numbers[classes.first], sides[classes.first]
+    require_memory(
+        BYTES_A_PAIR * len(values) ** 2,
+        f"A table for {len(values):,} distinct values",
+        "Round the attribute, so that it has fewer.",
+    )
     gaps = values[:, np.newaxis] - values
     with np.errstate(over="ignore"):
         table = covariate(np.where(side[:, np.newaxis] > side, -gaps, gaps))

@@ -7,6 +7,7 @@
     product  = crossed {"*" crossed}
     crossed  = factor {":" factor}
     factor   = "(" sum ")" | "offset(" sum ")" | name ["(" source {"," [name "="] value} ")"]
+               | "distance(" source {"," source} ")" | transform "(" that distance ")"
     source   = ["~"] (quoted | any text | transform "(" source ")" | "c(" source, ... ")")
     value    = ["-"] (number [":" number] | quoted | word | "c(" value, ... ")" | "I(" value ")")
 """
@@ -18,7 +19,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NoReturn
 
-from irgtest.models.terms._text import INTERACTION, TRANSFORMS, Applied, Call, Value
+from irgtest.models.terms._text import DISTANCE, INTERACTION, TRANSFORMS, Applied, Call, Value
 
 MOST_CHARACTERS = 100_000
 MOST_NESTING = 20
@@ -34,6 +35,8 @@ _QUOTED = re.compile(r"""\"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'""", re.DOTALL)
 _BARE = re.compile(r"""[^()"',=]*+""")
 _BARE_IN_LIST = re.compile(r"""[^()"',=\]]*+""")
 _LIST_OF_NAMES = re.compile(r"""\[(?=[^()"',=\]]*+["',])""")
+_COMPARISON = re.compile(r"[<>!]=|.==", re.DOTALL)  # from the last character of a name
+_OF_DISTANCE = re.compile(rf"\s*+\(\s*+{DISTANCE}\s*+\(")
 _NUMBER = re.compile(r"(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?")
 _WORDS: dict[str, Value] = {
     **dict.fromkeys(["TRUE", "True", "T"], True),
@@ -157,6 +160,10 @@ class _Parser:
         if found[0] == "offset" and self.take("("):
             with self.inside(")"):
                 return [replace(call, is_offset=True) for call in self.sum()]
+        if found[0] == DISTANCE or (
+            found[0] in TRANSFORMS and _OF_DISTANCE.match(self.text, self.place)
+        ):
+            return [Call(DISTANCE, self.distance(found[0]), place=found.start() + 1)]
         try:
             signature = self.signatures(found[0])
         except ValueError as error:
@@ -168,6 +175,16 @@ class _Parser:
         source = arguments.pop(signature[0], None)
         options = tuple((key, arguments[key]) for key in signature[1:] if key and key in arguments)
         return [Call(found[0], source, options, place=found.start() + 1)]
+
+    def distance(self, name: str) -> Value:
+        """Read the coordinates of a distance, after its name or that of a function of it."""
+        if not self.take("("):
+            return None
+        if name == DISTANCE:
+            return self.listed(self.source, ")")
+        with self.inside(")"):
+            self.read(_NAME)
+            return Applied(name, self.distance(DISTANCE))
 
     def arguments(self, term: str, signature: tuple[str | None, ...]) -> dict[str | None, Value]:
         """Read a term's arguments, and give each its name."""
@@ -199,6 +216,12 @@ class _Parser:
         name = found[0].strip() if found else ""
         if not name:
             self.fail("Expected the name of an attribute. A quote must be closed.", start)
+        if _COMPARISON.match(self.text, self.place - 1):
+            self.fail(
+                "A formula does no arithmetic or comparison. Store its values as a new attribute, "
+                "and use that.",
+                start,
+            )
         if not self.take("("):
             return name
         if name == "c":

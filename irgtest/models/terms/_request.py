@@ -7,17 +7,28 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from irgtest._support.checks import a_few, warn
+from irgtest._support.checks import a_few
+from irgtest._support.memory import require_memory
+from irgtest._support.messages import warn
 from irgtest._support.typing import Array
+from irgtest.exceptions import ReadingWarning
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups, attribute_of, encode
-from irgtest.graphs._kind import Kind, TwoMode
-from irgtest.models.terms._levels import choose_levels
-from irgtest.models.terms._text import Applied, Call, Value, label_of
-from irgtest.models.terms._values import as_numbers, is_blank, pair_matrix
+from irgtest.graphs._kind import NO_PAIRS, Kind, TwoMode
+from irgtest.models.terms._levels import choose_levels, is_by_position, may_sort_otherwise
+from irgtest.models.terms._text import DISTANCE, SQUARED, Applied, Call, Value, label_of
+from irgtest.models.terms._values import (
+    BYTES_A_PAIR,
+    as_numbers,
+    is_blank,
+    observed_pairs,
+    pair_matrix,
+)
 
 PairCovariates = Mapping[str, Any] | None
+_CHOOSING = ("levels", "levels2", "b1levels", "b2levels", "base", "keep")
 _ARITHMETIC = re.compile(r"[-+*/^<>=]")
 
 
@@ -27,6 +38,13 @@ class Levels(NamedTuple):
     codes: Array  # by end, and -1 at the others
     labels: tuple[Any, ...]
     sizes: Array
+
+
+class NeedlessTermError(ValueError):
+    """A term is constant, or adds nothing to the others. A second argument is that term's text."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 class Request(NamedTuple):
@@ -76,8 +94,8 @@ class Request(NamedTuple):
         is_known = name.casefold() in map(str.casefold, graph.attributes)
         if not is_known and _ARITHMETIC.search(name):
             raise ValueError(
-                f"There is no attribute {name!r}, and a formula does no arithmetic but log, sqrt "
-                "and scale. Store those values as a new attribute, and use that."
+                f"There is no attribute {name!r}, and a formula does no arithmetic but log, sqrt, "
+                "scale and ^2. Store those values as a new attribute, and use that."
             )
         values = attribute_of(graph, name, "values")
         counts = kind.by_vertex(self.ends() * 1) > 0
@@ -106,8 +124,25 @@ class Request(NamedTuple):
         coded = parts[0] if len(parts) == 1 else _combined(parts)
         codes = np.full(self.graph.n_vertices, -1)
         codes[counts] = coded.codes
-        by_end = np.where(self.ends(), self.kind.by_end(codes), -1)
-        return Levels(by_end, coded.labels or (), coded.sizes)
+        by_end, labels = np.where(self.ends(), self.kind.by_end(codes), -1), coded.labels or ()
+        if self._depends_on_order() and may_sort_otherwise(labels):
+            warn(
+                ReadingWarning,
+                f"The levels of {self.label} stand in the order {a_few(labels)}, with capitals "
+                "first, and this term depends on that. R may sort them otherwise, so choose them "
+                "by name, in quotes.",
+            )
+        return Levels(by_end, labels, coded.sizes)
+
+    def _depends_on_order(self) -> bool:
+        """Tell whether another order of the levels would give another model."""
+        choices = [value for key, value in self.call.options if key in _CHOOSING]
+        if choices:
+            return any(map(is_by_position, choices))
+        # Alone, a term's first level is just its baseline, and its columns' order means nothing.
+        return not self.is_centred and (
+            self.call.name != "nodematch" or bool(self.option("diff", False))
+        )
 
     def chosen(self, levels: Levels, default: Value, option: str = "levels") -> Array:
         """Return the places of the levels that an option chooses, or else ergm's older ones."""
@@ -121,22 +156,16 @@ class Request(NamedTuple):
         if not len(places) or len(set(places.tolist())) < len(places):
             listing = a_few(levels.labels, 12)
             if choice is default:
-                raise ValueError(f"It is constant: its only level is {listing}. Drop it.")
+                raise NeedlessTermError(f"It is constant: its only level is {listing}. Drop it.")
             raise ValueError(f"Its {option} must choose some of {listing}, each once.")
-        texts = [label for label in levels.labels if isinstance(label, str)]
-        first = choice[0] if isinstance(choice, tuple) else choice
-        is_by_position = choice is not default and isinstance(first, float)
-        if is_by_position and texts == sorted(texts) != sorted(texts, key=str.casefold):
-            warn(
-                f"The levels of {self.label} stand in the order {a_few(texts)}, with capitals "
-                "first. R may sort them otherwise, so choose them by name, in quotes."
-            )
         return places
 
     def numbers(self, one_mode_may_lack: bool = False) -> Array:
         """Return the term's attribute, transformed, by end: NaN at the ends that do not count."""
 
         def read(name: str) -> Array:
+            if name.endswith(SQUARED) and name not in self.graph.attributes:
+                return read(name.removesuffix(SQUARED).strip()) ** 2
             values, counts = self._values(name, one_mode_may_lack)
             numbers = np.full(self.graph.n_vertices, np.nan)
             numbers[counts] = as_numbers(values)
@@ -150,7 +179,10 @@ class Request(NamedTuple):
         return np.where(self.ends(), numbers, np.nan)
 
     def matrix(self) -> Array:
-        """Return the term's pair covariate, transformed: NaN at the pairs that do not count."""
+        """Return the term's pair covariate, transformed. It is NaN where there is no pair.
+
+        At a missing pair it is NaN only if it has no value there.
+        """
         given, attribute = self.pair_covariates or {}, self.option("attrname", None)
 
         def read(name: str) -> Array:
@@ -161,26 +193,47 @@ class Request(NamedTuple):
                 given[name], self.graph, None if attribute is None else str(attribute)
             )
 
-        return self._transformed(self.call.argument, read)
+        return self._transformed(self.call.argument, read, observed_pairs(self.kind))
 
-    def _transformed(self, source: Value, read: Callable[[str], Array]) -> Array:
-        """Read numbers by name, and apply the functions that stand around that name."""
+    def distances(self) -> Array:
+        """Return the Euclidean distances by the term's coordinates, transformed."""
+        source = self.call.argument
+        coordinates = source.value if isinstance(source, Applied) else source
+        if not isinstance(coordinates, tuple) or len(coordinates) < 2:
+            raise ValueError("It takes two or more attributes. For one, use absdiff.")
+        n = self.graph.n_vertices
+        require_memory(BYTES_A_PAIR * n**2, f"The distances of {n:,} vertices", "Use regions.")
+        each_alone = (self._replace(call=Call("absdiff", each)) for each in coordinates)
+        points = np.column_stack([each.numbers()[:n] for each in each_alone])
+        is_pair = observed_pairs(self.kind.with_missing(NO_PAIRS))
+        matrix = np.where(is_pair, cdist(points, points), np.nan)
+        whole = Applied(source.function, "") if isinstance(source, Applied) else ""
+        return self._transformed(whole, lambda _: matrix, observed_pairs(self.kind))
+
+    def _transformed(
+        self, source: Value, read: Callable[[str], Array], counts: Array | bool = True
+    ) -> Array:
+        """Read numbers by name, and apply the functions around it, which heed those that count."""
         if isinstance(source, str):
             return read(source)
         if not isinstance(source, Applied):
             raise ValueError("It takes one attribute. Write a term for each.")
-        numbers = self._transformed(source.value, read)
+        numbers = self._transformed(source.value, read, counts)
         if source.function == "scale":
-            return np.asarray((numbers - np.nanmean(numbers)) / (np.nanstd(numbers, ddof=1) or 1))
+            own = np.where(counts, numbers, np.nan)
+            return np.asarray((numbers - np.nanmean(own)) / (np.nanstd(own, ddof=1) or 1))
         is_log = source.function == "log"
-        faults = np.argwhere(numbers <= 0 if is_log else numbers < 0)
+        is_beyond = numbers <= 0 if is_log else numbers < 0
+        faults = np.argwhere(is_beyond & counts)
         if len(faults):
             at = " and ".join(repr(self.graph.name_of(u)) for u in faults[0])
             what = "logarithm" if is_log else "square root"
             raise ValueError(
                 f"It takes the {what} of {numbers[tuple(faults[0])]:g}, at {at}. Store the values "
-                "plus a constant as a new covariate, and use that."
+                "plus a constant as a new covariate, and use that"
+                + (" in edgecov, or use sqrt." if self.call.name == DISTANCE else ".")
             )
+        numbers = np.where(is_beyond, np.nan, numbers)
         return np.asarray(np.log(numbers) if is_log else np.sqrt(numbers))
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 INTERACTION = ":"
+DISTANCE = "distance"  # its argument is its coordinates, within any function of the whole term
+SQUARED = "^2"  # after the name of an attribute
 TRANSFORMS = ("log", "sqrt", "scale")
 
 
@@ -40,16 +42,26 @@ class Call:
     @property
     def sources(self) -> list[str]:
         """The names of the attributes and matrices that it reads."""
-        return [name for factor in self.factors for name in _names_in(factor.argument)]
+        names = [name for factor in self.factors for name in _names_in(factor.argument)]
+        return list(dict.fromkeys([*names, *(name.removesuffix(SQUARED) for name in names)]))
 
     def __str__(self) -> str:
         if self.parts:
             text = INTERACTION.join(map(str, self.parts))
+        elif self.name == DISTANCE:
+            text = _write_distance(self.argument)
         else:
             words = [] if self.argument is None else [_write(self.argument, quote=False)]
             words += [f"{key}={_write(value, quote=True)}" for key, value in self.options]
             text = f"{self.name}({', '.join(words)})" if words else self.name
         return f"offset({text})" if self.is_offset else text
+
+
+def _write_distance(argument: Value) -> str:
+    if isinstance(argument, Applied):
+        return f"{argument.function}({_write_distance(argument.value)})"
+    coordinates = argument if isinstance(argument, tuple) else ()
+    return f"{DISTANCE}({', '.join(_write(each, quote=False) for each in coordinates)})"
 
 
 def _names_in(value: Value) -> list[str]:
@@ -69,7 +81,7 @@ def _write(value: Value, quote: bool) -> str:
     if isinstance(value, tuple):
         return f"c({', '.join(_write(each, quote) for each in value)})"
     if isinstance(value, str):
-        if not quote and re.fullmatch(r"[\w.]+", value):
+        if not quote and re.fullmatch(r"[\w.]+(\^2)?", value):
             return value
         escaped = re.sub(r'(["\\])', r"\\\1", value)
         return f'"{escaped}"'
@@ -78,6 +90,17 @@ def _write(value: Value, quote: bool) -> str:
     if isinstance(value, bool):
         return str(value).upper()
     return write_number(value)
+
+
+def quoted(call: Call) -> str:
+    """Write a term with its attribute in quotes, as ergm needs."""
+    if call.parts:
+        return INTERACTION.join(map(quoted, call.parts))
+    words = [] if call.argument is None else [_write(call.argument, quote=True)]
+    words += [f"{key}={_write(value, quote=True)}" for key, value in call.options]
+    text = f"{call.name}({', '.join(words)})" if words else call.name
+    # Single quotes let the formula be pasted into double ones.
+    return text if "'" in text or "\\" in text else text.replace('"', "'")
 
 
 def write_number(number: float) -> str:
