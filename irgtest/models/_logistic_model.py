@@ -1,24 +1,30 @@
 """The model with covariates that users fit."""
 
+from __future__ import annotations
+
 import itertools
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
-from irgtest._support.checks import a_few, listed, warn
+from irgtest._support.checks import a_few, listed
+from irgtest._support.memory import memory_explained
+from irgtest._support.messages import warn
 from irgtest._support.stored import public
-from irgtest._support.typing import Array, GraphsLike, GroupsLike
+from irgtest._support.typing import Array, GraphsLike, GroupsLike, State
+from irgtest.exceptions import FitWarning, Message
 from irgtest.graphs._graph import Graph
-from irgtest.graphs._groups import Groups
-from irgtest.models._model import estimate
+from irgtest.graphs._groups import Groups, groups_to_plain
+from irgtest.models._model import Model, estimate
 from irgtest.models._terms_model import TermsModel, graphs_for_terms
 from irgtest.models.logistic._coefficients import Coefficients
 from irgtest.models.logistic._family import Logistic, logistic_family
 from irgtest.models.logistic._formula import Formula
 from irgtest.models.terms._request import PairCovariates
 
-NO_MAXIMUM = "The likelihood has no maximum"
+AT_A_LIMIT = "limit"  # the topic of the warning that there is no maximum
 _EMPTY_BASELINE = (
     "A coefficient is also infinite if the pairs that it is compared with have no edges, whatever "
     "its own have. p_ has the probabilities. To compare with others, choose a term's levels or "
@@ -55,6 +61,18 @@ class LogisticModel(TermsModel):
         has two columns, for sending and for receiving.
     p_, n_parameters_, vertex_names_
         As for `IRGModel`.
+
+    Notes
+    -----
+    **Hypothesis.** The pairs are independent, but for the two arcs that ``mutual`` joins. With each
+    term's covariate x, its coefficient b, and any vertex effects a::
+
+        logit p_uv = sum over k of b_k x_k(u, v) + a_u + a_v
+
+    **Algorithm.** Newton's method maximises the likelihood, over classes of vertices that the terms
+    cannot tell apart. A test holds each term's total over the edges, and the degrees that have
+    effects. That is exact for categorical terms. Numeric totals are held loosely, which is
+    approximate.
 
     References
     ----------
@@ -102,16 +120,21 @@ class LogisticModel(TermsModel):
             This model.
         """
         graphs = graphs_for_terms(graph, self.terms)
-        family, groups = self._family(graphs[0], None)
-        family.check_pooled(graphs)
-        self._adopt(estimate(family, graphs, groups))
+        with memory_explained("This fit", "Use fewer terms, levels or distinct values."):
+            family, groups = self._family(graphs[0])
+            family.check_pooled(graphs)
+            self._adopt(estimate(family, graphs, groups))
+        self._warn_of_waves(graphs)
         if limits := self._limits():
-            warn(limits)
+            warn(FitWarning, Message(limits, _topic=AT_A_LIMIT))
         return self
 
-    def _family(self, graph: Graph, groups: GroupsLike) -> tuple[Logistic, Groups]:
+    def _family(self, graph: Graph) -> tuple[Logistic, Groups]:
         family = logistic_family(self.terms, graph, self.pair_covariates, self.offset_coef)
         return family, Groups.none(graph.n_vertices)
+
+    def _as_alternative(self, null: Model, groups: GroupsLike) -> State:
+        return {"estimator": clone(self), "family": None, "groups": groups_to_plain(None)}
 
     def _formula(self) -> Formula:
         family = self._fitted().family
@@ -136,8 +159,8 @@ class LogisticModel(TermsModel):
         if not parts:
             return ""
         return (
-            f"{NO_MAXIMUM}, as where a vertex or a level has no edges or all, so the fit "
-            f"is its limit: {listed(parts)} are infinite. The tests still hold."
+            "The likelihood has no maximum, as where a vertex or a level has no edges or all, so "
+            f"the fit is its limit: {listed(parts)} are infinite. The tests still hold."
         )
 
     def _notes(self) -> list[str]:

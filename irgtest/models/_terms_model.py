@@ -1,25 +1,35 @@
 """What the models that users write as a formula share: their coefficients and their summary."""
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import ndtr
 
 from irgtest._support.checks import a_few
-from irgtest._support.typing import Array, GraphsLike
+from irgtest._support.messages import warn
+from irgtest._support.typing import Array, GraphLike, GraphsLike
+from irgtest.exceptions import FitWarning
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import TwoMode
-from irgtest.graphs.inputs._convert import as_aligned_graphs
-from irgtest.models._estimator import GraphModel, with_arcs
+from irgtest.graphs.inputs._convert import as_aligned_graphs, as_graph
+from irgtest.models._estimator import EstimatedModel, with_arcs
 from irgtest.models.logistic._coefficients import Coefficients
 from irgtest.models.logistic._formula import Formula
 from irgtest.models.terms._catalogue import needs_arcs, parse_terms
 
 _LEAST_PVALUE_SHOWN = 1e-4
+# An excess of shared edges tells of waves beyond so many deviations, and this share of its room.
+_TELLING_DEVIATIONS, _TELLING_SHARE = 5, 0.15
 
 
-class TermsModel(GraphModel):
+class TermsModel(EstimatedModel):
     """A subclass fits a model whose details are `Coefficients`."""
 
     terms: str
+
+    def _short_name(self) -> str:
+        return self.terms
 
     def _formula(self) -> Formula:
         """Return the fitted model's terms."""
@@ -49,6 +59,23 @@ class TermsModel(GraphModel):
         """Each vertex's effect, or None."""
         effects = self._coefficients.effects
         return self._by_vertex(effects) if self._formula().effects.any() else None
+
+    def _warn_of_waves(self, graphs: list[Graph]) -> None:
+        """Warn where two pooled graphs share far more edges than independent ones would."""
+        for i, (earlier, later) in enumerate(itertools.pairwise(graphs)):
+            u, v = earlier.edges().T
+            expected = self._model.probabilities.at(u, v).sum()
+            excess = later.has(u, v).sum() - expected
+            by_chance = _TELLING_DEVIATIONS * (expected + 1) ** 0.5
+            if excess > max(by_chance, _TELLING_SHARE * (len(u) - expected)):
+                warn(
+                    FitWarning,
+                    f"The pooled graphs {i} and {i + 1} share far more edges than the model "
+                    "expects, as waves and layers do. Pooling needs independent graphs, and "
+                    "otherwise gives standard errors that are too small. Fit each wave by itself, "
+                    "with the one before in an edgecov.",
+                )
+                return
 
     def _notes(self) -> list[str]:
         notes, aliased = [], self._coefficients.aliased
@@ -81,9 +108,11 @@ class TermsModel(GraphModel):
         return [("Term", "Estimate", "Std. error", "z", "p"), *(_row(*row) for row in rows)]
 
 
-def graphs_for_terms(given: GraphsLike, terms: str) -> list[Graph]:
+def graphs_for_terms(
+    given: GraphsLike, terms: str, read: Callable[[GraphLike], Graph] = as_graph
+) -> list[Graph]:
     """Convert graphs to be pooled. Terms that need arcs keep them, though all are returned."""
-    graphs = as_aligned_graphs(given)
+    graphs = as_aligned_graphs(given, read)
     return with_arcs(graphs) if any(map(needs_arcs, parse_terms(terms))) else graphs
 
 
@@ -91,5 +120,11 @@ def _row(name: str, value: float, error: float, z: float, p: float) -> tuple[str
     """Write a coefficient. One that is fixed or infinite has no error, z or p."""
     if not error > 0:
         return name, f"{value:.4g}", "", "", ""
-    shown = f"{p:.3g}" if p >= _LEAST_PVALUE_SHOWN else f"<{_LEAST_PVALUE_SHOWN:g}"
-    return name, f"{value:.4g}", f"{error:.4g}", f"{z:.2f}", shown
+    return name, f"{value:.4g}", f"{error:.4g}", f"{z:.2f}", shown_pvalue(p)
+
+
+def shown_pvalue(p: float) -> str:
+    """Write the p-value of a limit law, which means little far out."""
+    if np.isnan(p):
+        return ""
+    return f"{p:.3g}" if p >= _LEAST_PVALUE_SHOWN else f"<{_LEAST_PVALUE_SHOWN:g}"

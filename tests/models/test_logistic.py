@@ -209,13 +209,13 @@ def test_without_a_maximum_the_fit_is_the_limit_and_the_test_runs(graph):
 
 
 def test_the_result_says_whether_it_is_exact(graph):
-    for terms, words in ("nodemix(g) + sociality", "is exact"), ("absdiff(a)", "tethered"):
+    for terms, words in ("nodemix(g) + sociality", "is exact"), ("absdiff(a)", "is approximate"):
         assert (
             words
             in OmnibusTest(model=LogisticModel(terms), n_simulations=19)
             .fit(graph)
             .test(graph)
-            .notes[-1]
+            .notes[0]
         )
 
 

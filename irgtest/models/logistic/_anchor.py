@@ -17,7 +17,8 @@ import numpy as np
 from irgtest._support.blas import one_blas_thread
 from irgtest._support.typing import Array
 from irgtest.models.logistic._design import Design
-from irgtest.models.logistic._newton import Maximum, Point, solve
+from irgtest.models.logistic._information import solve
+from irgtest.models.logistic._newton import Maximum, Point
 
 # For d covariates, the noise has from 0.12 d to d times the variance of one edge's covariates. More
 # lets the chain move. But an error in the coefficients then matters, in proportion to the noise
@@ -44,10 +45,11 @@ def draw_anchor(
     """Add noise to the totals behind a maximum. ``n_uncertain`` is the sum of p (1 - p)."""
     point, own = maximum.point, design.covariate_columns
     others = np.delete(np.arange(design.width), own)  # held exactly: degrees, edges, mutual pairs
-    mixed = point.information[np.ix_(others, own)]
-    adjustments = solve(point.information[np.ix_(others, others)], mixed)
+    information = point.information.dense()
+    mixed = information[np.ix_(others, own)]
+    adjustments = solve(information[np.ix_(others, others)], mixed)
     with one_blas_thread():
-        root, inverse_root = _roots(point.information[np.ix_(own, own)] - mixed.T @ adjustments)
+        root, inverse_root = _roots(information[np.ix_(own, own)] - mixed.T @ adjustments)
         d = max(1, root.shape[1])
         in_edges = np.clip(_TOLERATED_ERROR * n_uncertain / d, _LEAST_NOISE * d, d)
         share = min(in_edges / max(n_uncertain, 1e-9), _MOST_SLACK)  # of the information
@@ -76,7 +78,7 @@ def _roots(information: Array) -> tuple[Array, Array]:
 
 def _moved(design: Design, point: Point, step: Array) -> Array:
     """Take a step from the maximum, but a shorter one where it would make a far pair likely."""
-    foreseen_loss = step @ point.information @ step / 2
+    foreseen_loss = step @ point.information.dense() @ step / 2
     while True:
         trial = Point.at(design, point.totals, point.coefficients + step)
         if point.log_likelihood - trial.log_likelihood <= 2 * foreseen_loss + 0.5:

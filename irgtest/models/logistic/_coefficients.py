@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from irgtest._support.typing import Array
-from irgtest.models.logistic._design import Design
+from irgtest.models.logistic._design import Columns
 from irgtest.models.logistic._formula import Formula
-from irgtest.models.logistic._newton import FAR, Maximum, solve
+from irgtest.models.logistic._newton import FAR, Maximum
 
 
 class Coefficients(NamedTuple):
@@ -34,19 +35,20 @@ class Coefficients(NamedTuple):
         )
 
 
-def coefficients_of(design: Design, maximum: Maximum) -> Coefficients:
+def coefficients_of(design: Columns, maximum: Maximum) -> Coefficients:
     """Each is a linear function of those that were fitted."""
     formula, point, drift = design.formula, maximum.point, maximum.drift
     names = ["edges", *formula.covariate_names]
-    weights = own_units(formula, design.width)
+    effects, mean_effects = _centred_effects(design, maximum)
+    rows = own_units(formula, design.width)
+    parts = [scipy.sparse.csr_array(rows[[0]].toarray() + mean_effects), rows[1:]]
     if formula.mutual:
         names.append("mutual")
-        weights = np.vstack([weights, np.arange(design.width) == design.width - 1])
-    effects, mean_effects = _centred_effects(design, maximum)
-    weights[0] += mean_effects
-    largest = np.abs(weights).max(axis=1).clip(1e-300)
+        parts.append(scipy.sparse.eye_array(1, design.width, k=design.width - 1))
+    weights = scipy.sparse.vstack(parts, format="csr")
+    largest = abs(weights).max(axis=1).toarray().ravel().clip(1e-300)
     values = _limit(weights @ point.coefficients, weights @ drift / largest)
-    variances = np.einsum("ij,ji->i", weights, solve(point.information, weights.T))
+    variances = point.information.variances(weights)
     errors = np.where(np.isfinite(values), np.sqrt(np.abs(variances)), np.nan)
     return Coefficients(
         tuple(names), values, errors, effects, aliased_names(formula), maximum.log_likelihood
@@ -59,27 +61,27 @@ def aliased_names(formula: Formula) -> tuple[str, ...]:
     return tuple(name for name, kept in zip(names[1:], formula.kept[1:], strict=True) if not kept)
 
 
-def own_units(formula: Formula, width: int) -> Array:
+def own_units(formula: Formula, width: int) -> scipy.sparse.csr_array:
     """Return the matrix that undoes the centres and scales: for ``edges``, and each kept column."""
     terms = [term for term in formula.terms for _ in range(term.width)]
     shown = [term for term, kept in zip(terms[1:], formula.kept[1:], strict=True) if kept]
     first = int(formula.kept[0])
-    weights = np.zeros((1 + len(shown), width))
+    weights = scipy.sparse.lil_array((1 + len(shown), width))
     weights[0, 0] = first
     for i, term in enumerate(shown):
         weights[1 + i, first + i] = 1 / (term.scale or 1)
         weights[0, first + i] = -term.shift / (term.scale or 1)
-    return weights
+    return scipy.sparse.csr_array(weights)
 
 
-def _centred_effects(design: Design, maximum: Maximum) -> tuple[Array, Array]:
+def _centred_effects(design: Columns, maximum: Maximum) -> tuple[Array, Array]:
     """Return each end's effect less its side's mean, and what those means add to ``edges``."""
     coefficients, drift = maximum.point.coefficients, maximum.drift
     effects, means = np.zeros(design.kind.n_ends), np.zeros(design.width)
     for side in np.unique(design.sides[design.formula.effects]):
         ends = design.sides == side
         own = design.effects.start + design.effect_of[ends]
-        is_seen = design.kind.n_partners[ends] > 0
+        is_seen = design.is_seen[ends]
         # The effects of a side may all drift together. Those that leave the others have no limit.
         away = drift[own] - np.sort(drift[own])[len(own) // 2]
         finite = own[(np.abs(away) < FAR) & is_seen]

@@ -31,7 +31,23 @@ class Chunk(NamedTuple):
     offsets: Array  # of the rows and of their returns, or empty
 
 
-class Design:
+class Columns:
+    """How the columns of a design are laid out: the formula's, and then the effects."""
+
+    formula: Formula
+    kind: Kind
+    sides: Array  # by end
+    effect_of: Array  # by end, its place among the effects, or -1
+    effects: slice
+    width: int
+
+    @property
+    def is_seen(self) -> Array:
+        """Tell the ends that have some pair in the design."""
+        return self.kind.n_partners > 0
+
+
+class Design(Columns):
     """Iterate over it for every pair of classes of ends, a chunk at a time.
 
     Its columns are the formula's, then the effects, then the reciprocity. The ends of a class
@@ -57,9 +73,9 @@ class Design:
         self.effect_of = np.where(has_effect, np.cumsum(has_effect) - 1, -1)[self.classes.codes]
         self.effects = slice(formula.n_kept, formula.n_kept + int(has_effect.sum()))
         self.width = self.effects.stop + formula.n_mutual
-        require_memory(
-            48 * self.width**2, f"A fit of {self.width:,} coefficients", "Use fewer groups."
-        )
+        self.is_wide = np.append(formula.is_wide, np.zeros(self.width - formula.n_kept, bool))
+        n_entries = self.width * (self.width - int(self.is_wide.sum()))
+        require_memory(48 * n_entries, f"A fit of {self.width:,} coefficients", "Use fewer levels.")
         self._covariates = formula.covariates(
             Term(EACH, self.effect_of.astype(float), int(has_effect.sum()))
         )

@@ -1,18 +1,20 @@
 """The logistic model as a family: its fit, and the null graphs that hold its covariates."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from irgtest._support.typing import Array, State
+from irgtest._support.citations import BARBER_JANSON, Citation
+from irgtest._support.messages import Option, cure
+from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
-from irgtest.models._abilities import Likelihood, Terms
 from irgtest.models._counts import Counts, check_reciprocity, count_mutual
 from irgtest.models._family import Condition, Estimate
+from irgtest.models._likelihood import Likelihood
+from irgtest.models._terms_family import TermsFamily
 from irgtest.models.logistic._aliasing import identified
 from irgtest.models.logistic._coefficients import coefficients_of
 from irgtest.models.logistic._design import Design
@@ -20,27 +22,21 @@ from irgtest.models.logistic._formula import Formula
 from irgtest.models.logistic._holding import condition_exactly, condition_loosely
 from irgtest.models.logistic._newton import maximise
 from irgtest.models.logistic._probabilities import probabilities_at
-from irgtest.models.terms._assembly import build_formula
 from irgtest.models.terms._attributes import vertex_effects
 from irgtest.models.terms._catalogue import parse_terms
 from irgtest.models.terms._request import PairCovariates
-from irgtest.models.terms._text import Call, write_terms
+from irgtest.models.terms._text import write_terms
+
+# The squared relative errors of a pooled estimate's counts add up to a bias of the eigenvalues. At
+# this sum, that is about half a standard deviation.
+_MOST_POOLED_ERROR = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Logistic(Likelihood, Terms):
+class Logistic(TermsFamily, Likelihood):
     """Categorical terms are held exactly. With numeric ones, a chain is tethered to an anchor."""
 
-    terms: Formula
-    text: str
-    values: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # of the terms' attributes
-    spare: Mapping[str, Any] = field(default_factory=dict)  # pair covariates, for the suggestions
-
     name: ClassVar = "logistic"
-
-    @property
-    def has_vertex_effects(self) -> bool:
-        return bool(self.terms.effects.any())
 
     @property
     def is_exact(self) -> bool:
@@ -53,17 +49,8 @@ class Logistic(Likelihood, Terms):
     def title(self, groups: Groups) -> str:
         return f"logistic model with the terms {self.text}"
 
-    def attributes(self) -> Mapping[str, Sequence[Any]]:
-        return self.values
-
     def formula(self, groups: Groups, kind: Kind) -> Formula:
         return self.terms
-
-    def calls(self, groups: Groups, kind: Kind) -> list[Call]:
-        return parse_terms(self.text)
-
-    def pair_covariates(self) -> Mapping[str, Any]:
-        return self.spare
 
     def tally(self, graph: Graph, groups: Groups) -> Counts:
         if self.terms.mutual:
@@ -80,12 +67,19 @@ class Logistic(Likelihood, Terms):
         probabilities = probabilities_at(design, maximum.point.coefficients, maximum.is_limit)
         return Estimate(probabilities, coefficients_of(design, maximum)._asdict())
 
-    def n_parameters(self, groups: Groups, kind: Kind) -> int:
-        effects = self.terms.effects
-        count = self.terms.n_kept + self.terms.n_mutual + np.count_nonzero(kind.n_partners[effects])
-        if kind.sides is not None and effects.all():
-            count -= 1  # what one side's effects gain, the other's can lose
-        return int(count)
+    def pooling_doubts(self, pooled: Counts) -> list[str]:
+        formula = self.terms
+        is_count = np.array(
+            [term.scale is None for term in formula.terms for _ in range(term.width)]
+        )
+        counts = pooled.totals[: formula.n_kept][is_count[formula.kept]]
+        if np.sum(1 / (1 + counts)) <= _MOST_POOLED_ERROR:
+            return []
+        return [
+            "Many of this model's coefficients rest on few edges of the pooled graphs, so a "
+            "rejection may be a false alarm."
+            + cure(" Pool more graphs, or use {}.", Option("calibration", "conditional"))
+        ]
 
     def with_vertex_effects(self, kind: Kind) -> "Logistic":
         own = self.terms
@@ -100,32 +94,13 @@ class Logistic(Likelihood, Terms):
             return condition_exactly(self.terms, graph.kind, estimate)
         return condition_loosely(self.terms, graph.kind, self.tally(graph, groups), seeds)
 
-    def note(self, held: str) -> str:
-        return (
-            f"{held} The test is exact." if self.is_exact else f"{held} The level is approximate."
-        )
-
-    def to_plain(self) -> State:
-        return super().to_plain() | {"terms": self.terms.to_plain()}
-
-    @classmethod
-    def from_plain(cls, state: State) -> "Logistic":
-        formula = Formula.from_plain(state["terms"])
-        return cls(formula, state["text"], state["values"], state.get("spare", {}))
+    @property
+    def citations(self) -> tuple[Citation, ...]:
+        return () if self.is_exact else (BARBER_JANSON,)
 
 
 def logistic_family(
     terms: str, graph: Graph, pair_covariates: PairCovariates, offset_coef: object = None
 ) -> Logistic:
     """Check a user's arguments against a graph."""
-    if not isinstance(pair_covariates, Mapping | None):
-        raise TypeError('pair_covariates must map names to matrices, as in {"distance": matrix}.')
-    calls = parse_terms(terms)
-    formula = build_formula(calls, graph, pair_covariates, offset_coef)
-    sources = {name for call in calls for name in call.sources}
-    used = {name.casefold() for name in sources}
-    values = {
-        name: list(each) for name, each in graph.attributes.items() if name.casefold() in used
-    }
-    spare = {name: each for name, each in (pair_covariates or {}).items() if name not in sources}
-    return Logistic(formula, write_terms([Call("edges"), *calls]), values, spare)
+    return Logistic.built(parse_terms(terms), graph, pair_covariates, offset_coef)

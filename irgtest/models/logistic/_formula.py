@@ -8,11 +8,13 @@ import numpy as np
 
 from irgtest._support.typing import Array, State
 from irgtest.graphs._classes import Classes
-from irgtest.graphs._covariates import CELL, MATCH, Covariates, Term
+from irgtest.graphs._covariates import CELL, EACH, MATCH, Covariates, Term
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups, groups_to_plain
 from irgtest.graphs._kind import Kind, TwoMode
 from irgtest.models.logistic._offsets import Offset
+
+LEAST_WIDE = 200  # columns, from which it pays to treat a term's part of the information apart
 
 
 def block_term(codes: Array, count: int, kind: Kind) -> Term:
@@ -100,6 +102,17 @@ class Formula:
     @property
     def offset_terms(self) -> list[Term]:
         return [] if self.offset is None else [self.offset.term]
+
+    @property
+    def is_wide(self) -> Array:
+        """Tell the kept columns of the widest term that puts each pair in one, if it has many."""
+        widths = [
+            term.width * all(factor.shape != EACH for factor in term.factors or (term,))
+            for term in self.terms
+        ]
+        is_widest = np.arange(len(widths)) == np.argmax(widths)
+        by_column = np.repeat(is_widest, [term.width for term in self.terms])
+        return np.asarray(by_column[self.kept] & (max(widths) >= LEAST_WIDE))
 
     def by_term(self, values: Array) -> list[Array]:
         """Split values that there are for each column."""

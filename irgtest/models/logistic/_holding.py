@@ -7,6 +7,7 @@ import numpy as np
 from irgtest._support.checks import listed
 from irgtest._support.typing import Array
 from irgtest.graphs._blocks import pair_counts
+from irgtest.graphs._covariates import CELL
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.models._counts import Counts
@@ -14,7 +15,7 @@ from irgtest.models._family import Condition, Estimate
 from irgtest.models.logistic._aliasing import spans
 from irgtest.models.logistic._anchor import draw_anchor
 from irgtest.models.logistic._design import Design
-from irgtest.models.logistic._formula import Formula, block_term, edges_term
+from irgtest.models.logistic._formula import LEAST_WIDE, Formula, block_term, edges_term
 from irgtest.models.logistic._newton import maximise
 from irgtest.models.logistic._probabilities import probabilities_at
 from irgtest.samplers._held import Held, Totals
@@ -80,7 +81,15 @@ def _is_block_model(formula: Formula, classes: Groups, kind: Kind) -> bool:
     if classes.count == 1:
         return True
     # One count of mutual pairs is less than one for each pair of classes.
-    if formula.mutual is not None or formula.offset is not None or not formula.effects.any():
+    if formula.mutual is not None or formula.offset is not None:
+        return False
+    widest = max((term.width for term in formula.terms if term.shape == CELL), default=0)
+    if (
+        max(LEAST_WIDE, classes.count) <= widest
+        and widest >= block_term(classes.codes, classes.count, kind).width
+    ):
+        return True
+    if not formula.effects.any():
         return False
     most_counts_fixed = formula.n_kept + 2 * classes.count
     if classes.count > 2 * most_counts_fixed**0.5 + 2:

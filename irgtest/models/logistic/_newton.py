@@ -1,17 +1,19 @@
 """Maximise a logistic likelihood, which needs no more of a graph than its totals."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 from scipy.special import logit
 
 from irgtest._compiled.jit import jit, step
-from irgtest._support.blas import one_blas_thread
+from irgtest._support.memory import require_memory
 from irgtest._support.typing import Array
 from irgtest.graphs._covariates import Rows
 from irgtest.models._counts import Counts
 from irgtest.models.logistic._design import Chunk, Design
+from irgtest.models.logistic._information import Halves, Information, add
 from irgtest.models.logistic._offsets import CERTAIN
 
 _MOST_STEPS = 300
@@ -22,30 +24,9 @@ _NEGLIGIBLE_GAIN = 1e-10
 # On the way to a limit, the damping can make the last gains shrink ever more slowly.
 _MOST_SMALL_STEPS = 30
 _FIRST_LONGEST_STEP = 20.0  # it doubles whenever a step of that length succeeds
-# It lets a step be solved for though columns are aliased, and moves no maximum.
-_DAMPING = 1e-11
 # A coefficient that drifts further than this has no finite best value.
 FAR = 0.5
 _RUNAWAY = 1e3  # nor has one that is this large and still growing
-
-
-def solve(information: Array, values: Array) -> Array:
-    """Solve for each column of ``values``."""
-    scale = 1 / np.sqrt(information.diagonal()[:, np.newaxis].clip(0) + 1e-12)
-    damping = _DAMPING * len(scale) ** 0.5
-    with one_blas_thread():
-        while True:
-            scaled = scale * information * scale.T
-            np.fill_diagonal(scaled, 1 + damping)
-            try:
-                factor = scipy.linalg.cho_factor(scaled.T, overwrite_a=True, check_finite=False)
-                break
-            except np.linalg.LinAlgError:
-                if damping > len(scale):
-                    raise
-                damping *= 100  # rounding has made it indefinite
-        solved = scipy.linalg.cho_solve(factor, scale * values, check_finite=False)
-    return np.asarray(scale * solved)
 
 
 class Point(NamedTuple):
@@ -55,14 +36,14 @@ class Point(NamedTuple):
     coefficients: Array
     log_likelihood: float
     gradient: Array
-    information: Array
+    information: Information
 
     @classmethod
     def at(cls, design: Design, totals: Array, coefficients: Array) -> "Point":
-        means, half = np.zeros(design.width), np.zeros((design.width, design.width))
-        norm = sum(_accumulate(chunk, coefficients, means, half) for chunk in design)
+        means, halves = np.zeros(design.width), Halves.empty(design.is_wide)
+        norm = sum(_accumulate(chunk, coefficients, means, halves) for chunk in design)
         log_likelihood = float(coefficients @ totals - norm)
-        return cls(totals, coefficients, log_likelihood, totals - means, half + half.T)
+        return cls(totals, coefficients, log_likelihood, totals - means, halves.whole())
 
 
 class Maximum(NamedTuple):
@@ -81,22 +62,28 @@ class Maximum(NamedTuple):
 
 def maximise(design: Design, counts: Counts) -> Maximum:
     """Climb to the maximum. Where there is none, stop as close to the supremum."""
-    point = Point.at(design, design.totals(counts), _start(design, counts))
-    drift, n_small = np.zeros(design.width), 0
-    longest = _FIRST_LONGEST_STEP
+    point_at = partial(Point.at, design, design.totals(counts))
     offset_total = float(counts.totals[design.formula.n_kept :].sum())
+    return climbed(point_at, start_for(design, counts), offset_total)
+
+
+def climbed(point_at: Callable[[Array], Point], start: Array, offset_total: float = 0.0) -> Maximum:
+    """Take Newton's steps on any concave log-likelihood, from some coefficients."""
+    point = point_at(start)
+    drift, n_small = np.zeros(len(start)), 0
+    longest = _FIRST_LONGEST_STEP
     for _ in range(_MOST_STEPS):
-        newton = solve(point.information, point.gradient[:, np.newaxis])[:, 0]
+        newton = point.information.solve(point.gradient[:, np.newaxis])[:, 0]
         gain = newton @ point.gradient
         # The likelihood is a difference of large sums, and so is known no better than this.
         rounding = 1e-13 * (1 + np.abs(point.coefficients * point.totals).sum() + abs(offset_total))
         allowed = newton * longest / max(longest, np.abs(newton).max())
-        reached = _climb(design, point, allowed, rounding)
+        reached = _climb(point_at, point, allowed, rounding)
         step, point = reached.coefficients - point.coefficients, reached
         if np.abs(step).max() > 0.99 * longest:
             longest *= 2
         if gain >= max(_SMALL_GAIN, 100 * rounding):
-            drift, n_small = np.zeros(design.width), 0
+            drift, n_small = np.zeros(len(start)), 0
             continue
         drift, n_small = drift + step, n_small + 1
         if gain < max(_NEGLIGIBLE_GAIN, rounding / 100) or n_small == _MOST_SMALL_STEPS:
@@ -111,16 +98,16 @@ def maximise(design: Design, counts: Counts) -> Maximum:
     )
 
 
-def _climb(design: Design, point: Point, step: Array, rounding: float) -> Point:
+def _climb(point_at: Callable[[Array], Point], point: Point, step: Array, rounding: float) -> Point:
     """Halve a step until it loses nothing, and return where it leads."""
     while True:
-        trial = Point.at(design, point.totals, point.coefficients + step)
+        trial = point_at(point.coefficients + step)
         if trial.log_likelihood >= point.log_likelihood - rounding or not step.any():
             return trial
         step = step / 2
 
 
-def _start(design: Design, counts: Counts) -> Array:
+def start_for(design: Design, counts: Counts) -> Array:
     """Match the density, and roughly the degrees."""
     start, degrees, has_effect = np.zeros(design.width), counts.degrees, design.formula.effects
     log_odds = logit((counts.n_edges + 0.5) / (design.kind.n_pairs + 1))
@@ -183,7 +170,7 @@ def _chances(chunk: Chunk, i: int, coefficients: Array) -> _Chances:
 
 
 @jit
-def _accumulate(chunk: Chunk, coefficients: Array, means: Array, half: Array) -> float:
+def _accumulate(chunk: Chunk, coefficients: Array, means: Array, halves: Halves) -> float:
     """Add to the expected totals and to half of their covariance. Return the log norm."""
     (columns, values), norm = chunk.rows, 0.0
     for i, size in enumerate(chunk.sizes):
@@ -192,18 +179,17 @@ def _accumulate(chunk: Chunk, coefficients: Array, means: Array, half: Array) ->
         for j in range(columns.shape[1]):
             column, value = columns[i, j], size * values[i, j]
             means[column] += p * value
-            half[column, column] += p * rest * value * values[i, j] / 2
+            add(halves, column, column, p * rest * value * values[i, j] / 2)
             for k in range(j):
-                half[column, columns[i, k]] += p * rest * value * values[i, k]
+                add(halves, column, columns[i, k], p * rest * value * values[i, k])
             if len(chunk.mutual):
-                half[column, chunk.mutual[i]] += both * rest * value
+                add(halves, column, chunk.mutual[i], both * rest * value)
                 for k in range(columns.shape[1]):
-                    half[column, chunk.returns.columns[i, k]] += (
-                        (both - p * q) * value * chunk.returns.values[i, k] / 2
-                    )
+                    covariance = (both - p * q) * value * chunk.returns.values[i, k]
+                    add(halves, column, chunk.returns.columns[i, k], covariance / 2)
         if len(chunk.mutual):  # each pair of vertices comes twice
             means[chunk.mutual[i]] += size * both / 2
-            half[chunk.mutual[i], chunk.mutual[i]] += size * both * (1 - both) / 4
+            add(halves, chunk.mutual[i], chunk.mutual[i], size * both * (1 - both) / 4)
     return norm
 
 
@@ -216,7 +202,9 @@ def _fill_table(chunk: Chunk, coefficients: Array, table: Array) -> None:
 
 def probability_table(design: Design, coefficients: Array) -> Array:
     """Return the probability of an edge for each two classes of ends."""
-    table = np.zeros((len(design.classes.first),) * 2)
+    count = len(design.classes.first)
+    require_memory(32 * count**2, f"A table for {count:,} classes of vertices", "Use fewer terms.")
+    table = np.zeros((count, count))
     for chunk in design:
         _fill_table(chunk, coefficients, table)
     return table

@@ -38,6 +38,16 @@ class Offset:
         table = np.where(np.abs(self.term.table) == CERTAIN, self.term.table, 0)
         return replace(self, term=replace(self.term, table=table))
 
+    def n_certain(self, kind: Kind) -> int:
+        """Count the observed pairs that it forbids or forces."""
+        codes = self.term.values.astype(np.int64)
+        sizes, is_certain = np.bincount(codes), np.abs(self.term.table) == CERTAIN
+        if kind.sides is not None:
+            side = np.bincount(codes, kind.sides) > 0
+            is_certain = is_certain & (side[:, np.newaxis] != side)
+        in_all = (sizes @ is_certain @ sizes - sizes @ is_certain.diagonal()) // 2
+        return int(in_all - (np.abs(self.at(*kind.excluded.T)) == CERTAIN).sum())
+
     def check(self, graph: Graph) -> None:
         """Refuse a graph that has a forbidden edge, or lacks a forced one."""
         names = a_few(name for _, name, value in self.coefficients if np.isinf(value))
@@ -86,8 +96,9 @@ def offset_of(placed: Sequence[tuple[int, Term]], given: object, kind: Kind) -> 
     table = np.array(
         [_log_odds(covariates, values * scales, u, classes.first) for u in classes.first]
     )
+    unknown = np.vstack([term.unknown for term in terms])
     return Offset(
-        Term(ENTRY, classes.codes.astype(float), 1, table, names=("offset",)),
+        Term(ENTRY, classes.codes.astype(float), 1, table, names=("offset",), unknown=unknown),
         tuple((*column, value) for column, value in zip(columns, values.tolist(), strict=True)),
         is_numeric=any(term.scale is not None for term in terms),
     )
