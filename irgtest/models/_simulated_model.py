@@ -1,5 +1,7 @@
 """The model that users give by its graphs."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, Self
 
@@ -11,7 +13,8 @@ from irgtest._support.seeds import draw_seeds, root_seed
 from irgtest._support.stored import public
 from irgtest._support.text import Report
 from irgtest._support.typing import GraphLike, GraphsLike, RandomState
-from irgtest.models._estimator import GraphModel
+from irgtest.models._estimator import EstimatedModel, GraphModel
+from irgtest.models.simulated._ergmx import parameters_from
 from irgtest.models.simulated._fitted_statistics import checked_table
 from irgtest.models.simulated._hypothesis import Simulator
 from irgtest.models.simulated._source import Source
@@ -42,12 +45,23 @@ class SimulatedModel(GraphModel):
         Whether the simulated vertices are those of the tested graph. By default they are if both
         have the same attributes, or the same names that do more than count from 0 or 1. Otherwise
         their order means nothing, and every graph is shuffled.
+    name : str, optional
+        What results, reports and the methods text call it, such as "small world".
+    weight : str or None, default="weight"
+        The edge attribute whose weights are tested too, if both the simulated graphs and the tested
+        one have such. A matrix has them in its entries. None tests the ties alone.
 
     Notes
     -----
-    Without ``fitted_statistics``, the test is exact for a model that never saw the graph. With it,
-    each statistic is regressed on the fitted ones over all the graphs, and the residuals are
-    ranked. The result's calibration is then ``"adjusted"``, and its level is approximate.
+    **Hypothesis.** The graph was drawn as the simulated ones were. With ``fitted_statistics`` T, it
+    was drawn from some model like the fitted one, whatever its parameters.
+
+    **Algorithm.** The simulated graphs are the null graphs, which is exact for a model that never
+    saw the graph. With T, each statistic S is first regressed over all the graphs::
+
+        S = a + b' T + T' C T + residual
+
+    and the residuals are ranked. The calibration is then ``"adjusted"``, and approximate.
 
     Python's and NumPy's global generators are seeded for each call of a function, and restored
     afterwards. So igraph's and NetworkX's generators give one result for one seed.
@@ -62,16 +76,54 @@ class SimulatedModel(GraphModel):
     True
     """
 
+    # For a model that was stored before it had these.
+    name: str | None = None
+    weight: str | None = None
+
     def __init__(
         self,
         source: Callable[[np.random.Generator], GraphLike] | Sequence[GraphLike],
         *,
         fitted_statistics: Any = None,
         same_vertices: bool | None = None,
+        name: str | None = None,
+        weight: str | None = "weight",
     ) -> None:
         self.source = source
         self.fitted_statistics = fitted_statistics
         self.same_vertices = same_vertices
+        self.name = name
+        self.weight = weight
+
+    @classmethod
+    def from_ergmx(cls, fit: Any, n_graphs: int = 999, *, random_state: RandomState = None) -> Self:
+        """Take an ERGM that ergmx has fitted, with its graphs, its statistics and its formula.
+
+        Parameters
+        ----------
+        fit : ergmx.ErgmFit
+            What ``ergmx.ergm`` returns. One that has not converged gets a warning.
+        n_graphs : int, default=999
+            How many graphs to simulate. A pilot run chooses the steps between them.
+        random_state : int, Generator or RandomState, optional
+            Seeds the simulation.
+
+        Returns
+        -------
+        SimulatedModel
+            To be tested on the network of the fit.
+
+        Examples
+        --------
+        >>> import ergmx
+        >>> from irgtest import SimulatedModel
+        >>> from irgtest.datasets import load_florentine
+        >>> fit = ergmx.ergm(load_florentine(), "edges + nodecov('wealth')")
+        >>> SimulatedModel.from_ergmx(fit, 99, random_state=0).name
+        "ERGM with the terms edges + nodecov('wealth')"
+        """
+        seed = int(draw_seeds(root_seed(random_state), "ergmx", 1)[0])
+        return cls(**parameters_from(fit, check_integer("n_graphs", n_graphs, 1), seed))
 
     def fit(self, graph: GraphsLike | None = None, y: object = None) -> Self:
         """Check the parameters. There is nothing to learn.
@@ -96,8 +148,11 @@ class SimulatedModel(GraphModel):
         # scikit-learn's own would copy every graph.
         return type(self)(**self.get_params(deep=False))
 
-    def _is_specified(self) -> bool:
-        return True
+    def __getattr__(self, name: str) -> NoReturn:
+        """Say why it lacks what only an estimated model has."""
+        if not name.startswith("_") and hasattr(EstimatedModel, name):
+            self._fitted()
+        raise AttributeError(f"'SimulatedModel' object has no attribute {name!r}")
 
     def _null_model(self) -> Simulator:
         source = Source(self.source)
@@ -105,7 +160,11 @@ class SimulatedModel(GraphModel):
         check_choice("same_vertices", self.same_vertices, (None, True, False))
         if not (self.fitted_statistics is None or callable(self.fitted_statistics)):
             checked_table(self.fitted_statistics, source)
-        return Simulator(source, self.fitted_statistics, self.same_vertices)
+        if not isinstance(self.name, str | None):
+            raise TypeError(f"name must be text, got {self.name!r}.")
+        return Simulator(
+            source.with_weights(self.weight), self.fitted_statistics, self.same_vertices, self.name
+        )
 
     def _fitted(self) -> NoReturn:
         raise _NoLikelihoodError(
@@ -152,7 +211,7 @@ class SimulatedModel(GraphModel):
             ("Graphs", f"{source.kind.title}, {source.kind.n_vertices:,} vertices; {graphs}"),
             ("Fitted statistics", fitted),
         ]
-        return Report("Simulated model", lines)
+        return Report(f"Simulated model: {self.name}" if self.name else "Simulated model", lines)
 
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:
         # scikit-learn's own would print every graph.
@@ -166,4 +225,6 @@ class SimulatedModel(GraphModel):
             )
         if self.same_vertices is not None:
             words.append(f"same_vertices={self.same_vertices}")
+        if self.name is not None:
+            words.append(f"name={self.name!r}")
         return f"SimulatedModel({', '.join(words)})"

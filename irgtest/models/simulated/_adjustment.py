@@ -12,6 +12,7 @@ import scipy.linalg
 
 from irgtest._support.blas import one_blas_thread
 from irgtest._support.checks import a_few
+from irgtest._support.messages import Option, cure
 from irgtest._support.typing import Array
 
 _GRAPHS_A_COLUMN = 10  # of the regression. With fewer, the products are left out
@@ -70,6 +71,8 @@ def _basis(fitted: Array) -> Array:
     squares = np.column_stack([_scores(fitted) ** 2, np.square(linear).sum(axis=1)])
     if _GRAPHS_A_COLUMN_FOR_SQUARES * (1 + d + squares.shape[1]) <= n_graphs:
         return _orthonormal(np.hstack([linear, squares]))
+    if n_graphs >= 2 * (d + 3):
+        return _orthonormal(np.hstack([linear, squares[:, -1:]]))
     return linear
 
 
@@ -96,14 +99,14 @@ def doubts_of_fit(fitted: Array, names: Sequence[str], was_shuffled: bool) -> li
     )
     causes = "The fit has failed, or is degenerate, or is not of this graph."
     if was_shuffled:
-        causes += (
-            " Or the statistics need the vertices in their order: if the simulated vertices are "
-            "this graph's own, say same_vertices=True (--same-vertices yes)."
+        causes += " Or the statistics need the vertices in their order." + cure(
+            " If the simulated vertices are this graph's own, say {}.",
+            Option("same_vertices", True),
         )
     if far := a_few(name for name, odd in zip(names, is_far | is_in_a_gap, strict=True) if odd):
         doubts.append(
             f"This graph's {far} lie far from those of the simulated graphs, though the model was "
-            f"fitted to match them. {causes} Do not trust the p-value."
+            f"fitted to match them. Do not trust the p-value. " + causes
         )
     needed = _GRAPHS_A_COLUMN * (1 + _scores(fitted).shape[1])
     if len(fitted) < needed:

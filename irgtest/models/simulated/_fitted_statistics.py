@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from irgtest._support.checks import a_few, is_instance
+from irgtest._support.seeds import seeded_globals
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
+from irgtest.graphs._matching import by_label
+from irgtest.graphs.inputs._frames import as_pandas
 from irgtest.graphs.inputs._user_function import OfIgraph
 from irgtest.models.simulated._source import Source, name_of
+
+_GRAPHS_CHECKED = 20
 
 
 class FittedStatistics(NamedTuple):
@@ -26,7 +31,10 @@ class FittedStatistics(NamedTuple):
             function = OfIgraph(given, "fitted_statistics")
             return cls(*_values(function, graph, "the observed graph"), function=function)
         names, table = checked_table(given, source)
-        _check_edge_counts(names, table, graph, source)
+        simulated = [source.graph(i, seed=0) for i in range(min(len(table) - 1, _GRAPHS_CHECKED))]
+        if all(each.kind.title == graph.kind.title for each in simulated):
+            _check_missing_pairs(graph, simulated)
+            _check_edge_counts(names, table, [graph, *simulated])
         return cls(names, table[0], table=table[1:])
 
     def of_simulated(self, graph: Graph, number: int) -> Array:
@@ -47,7 +55,8 @@ class FittedStatistics(NamedTuple):
 def _values(function: OfIgraph, graph: Graph, which: str) -> tuple[tuple[str, ...], Array]:
     """Call a user's function, and return the names and the numbers that it gives."""
     try:
-        found: Any = function(graph.to_igraph())
+        with seeded_globals(graph.fingerprint() % 2**64):
+            found: Any = function(graph.to_igraph())
     except Exception as error:
         raise ValueError(
             f"fitted_statistics raised {type(error).__name__} for {which}: {error}"
@@ -78,6 +87,7 @@ def checked_table(given: Any, source: Source) -> tuple[tuple[str, ...], Array]:
             "A table of fitted_statistics goes with a sequence of graphs. With a function for the "
             "source, give a function of a graph."
         )
+    given = as_pandas(given)
     labels = given.keys() if hasattr(given, "keys") else None
     try:
         table = (
@@ -105,14 +115,23 @@ def checked_table(given: Any, source: Source) -> tuple[tuple[str, ...], Array]:
     return tuple(_numbered(table.shape[1]) if labels is None else map(str, labels)), table
 
 
-def _check_edge_counts(names: tuple[str, ...], table: Array, graph: Graph, source: Source) -> None:
+def _check_missing_pairs(graph: Graph, simulated: list[Graph]) -> None:
+    """Refuse a table of graphs that have edges where the tested graph was not observed."""
+    for number, each in enumerate(simulated if len(graph.kind.missing) else []):
+        places = by_label(each.roster, graph.roster, ("the model", "the tested graph"))
+        own = each if places is None else each.moved(places, None)
+        if graph.kind.is_excluded(*own.edges().T).any():
+            raise ValueError(
+                f"The tested graph has missing pairs, and {name_of(number)} has edges among them. "
+                "So the table of fitted_statistics counts other pairs for the two. Delete those "
+                "edges before you compute the table, or give a function in its place."
+            )
+
+
+def _check_edge_counts(names: tuple[str, ...], table: Array, graphs: list[Graph]) -> None:
     """A table cannot be computed anew. But a column of edge counts shows if it is the wrong one."""
-    count = min(len(table) - 1, 20)
-    simulated = [source.graph(i, seed=0) for i in range(count)]
-    if any(each.kind.title != graph.kind.title for each in simulated) or len(graph.kind.missing):
-        return
-    n_edges = np.array([each.n_edges for each in [graph, *simulated]])
-    for name, column in zip(names, table[: 1 + count].T, strict=True):
+    n_edges = np.array([each.n_edges for each in graphs])
+    for name, column in zip(names, table[: len(graphs)].T, strict=True):
         is_right = column == n_edges
         if (name == "edges" or (is_right[1:].all() and np.ptp(n_edges[1:]))) and not is_right.all():
             row = int(np.argmin(is_right))

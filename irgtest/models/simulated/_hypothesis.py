@@ -1,21 +1,31 @@
 """The hypothesis that a graph was drawn as a simulator draws its own."""
 
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from irgtest._support.messages import Option, collected_warnings, cure
 from irgtest._support.seeds import draw_seeds
-from irgtest._support.typing import Array, State
+from irgtest._support.typing import Array, GraphLike, State
 from irgtest.graphs._blocks import across
-from irgtest.graphs._graph import Graph
+from irgtest.graphs._graph import Graph, GraphBatch
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._matching import Roster, by_label, warn_if_order_is_in_doubt
 from irgtest.graphs._probabilities import Probabilities
+from irgtest.graphs._weighting import (
+    FREE_STRENGTHS,
+    TIES,
+    WHOLE_LAW,
+    Weighting,
+)
+from irgtest.graphs.inputs._weighted import has_weights, read_graph
 from irgtest.models._null_model import Hypothesis
 from irgtest.models.simulated._adjustment import adjusted, doubts_of_fit, doubts_of_order
+from irgtest.models.simulated._ergmx import terms_behind
 from irgtest.models.simulated._fitted_statistics import FittedStatistics
 from irgtest.models.simulated._sampler import (
     SimulatedSampler,
@@ -45,6 +55,7 @@ class Simulated(Hypothesis):
     simulator: Source
     same_vertices: bool
     places: Array  # where each vertex of the graph as it was given now stands
+    name: str | None
 
     calibration: ClassVar = "fixed"
 
@@ -81,9 +92,24 @@ class Simulated(Hypothesis):
 
     @cached_property
     def probabilities(self) -> Probabilities:
+        return self._mean_of(lambda batch: batch)
+
+    @cached_property
+    def weighting(self) -> Weighting | None:
+        if self.graph.weights is None:
+            return None
+        plain = Weighting(self.probabilities)
+        return Weighting(self._mean_of(lambda batch: batch.kept(plain.are_strong(batch))))
+
+    def _mean_of(self, layer: Callable[[GraphBatch], GraphBatch]) -> Probabilities:
+        """Estimate each pair's probability of being in a layer of the graphs."""
         kind, n = self.graph.kind, self.graph.n_vertices
         by_pair = self.same_vertices and n <= _MOST_VERTICES_FOR_PAIRS
-        counts, n_graphs = self._edge_counts(by_pair)
+        counts, n_graphs = np.zeros((n, n) if by_pair else 1), 0
+        for batch in self._batches(by_pair):
+            _, u, v = layer(batch).edges()
+            np.add.at(counts, (u, kind.vertices_of(v)) if by_pair else np.zeros(len(u), int), 1)
+            n_graphs += batch.size
         density = (counts.sum() + 0.5) / (n_graphs * kind.n_pairs + 1)
         if not by_pair:
             ends = Groups.none(n).of_ends(kind)
@@ -95,25 +121,17 @@ class Simulated(Hypothesis):
             means *= kind.sides[:, np.newaxis] != kind.sides
         return Probabilities.of_vertices(kind, np.arange(n), means)
 
-    def _edge_counts(self, by_pair: bool) -> tuple[Array, int]:
-        """Count the edges of some graphs, by pair of vertices or in one entry, and those graphs."""
-        kind, size = self.graph.kind, self.simulator.size
-        counts = np.zeros((kind.n_vertices,) * 2 if by_pair else 1)
-
-        def add(u: Array, v: Array) -> None:
-            np.add.at(counts, (u, kind.vertices_of(v)) if by_pair else np.zeros(len(u), int), 1)
-
-        if size is None:
-            purpose, n_graphs = "mean", _GRAPHS_FOR_PAIRS if by_pair else _GRAPHS_FOR_DENSITY
-        else:
+    def _batches(self, by_pair: bool) -> Iterator[GraphBatch]:
+        """Yield the graphs of which a mean is taken."""
+        purpose, n_graphs = "mean", _GRAPHS_FOR_PAIRS if by_pair else _GRAPHS_FOR_DENSITY
+        if self.simulator.size is not None:
             # All of a sequence counts, and the observed graph as one more, or else none of it may.
-            purpose, n_graphs = "null", size
-            add(*self.graph.edges().T)
+            purpose, n_graphs = "null", self.simulator.size
+            yield self.graph.batch()
         sampler = self._sampler(purpose)
         seeds = self._first_seed(purpose) + np.arange(n_graphs, dtype=np.uint64)
         for start in range(0, n_graphs, _GRAPHS_AT_ONCE):
-            add(*sampler.draw(seeds[start : start + _GRAPHS_AT_ONCE]).edges()[1:])
-        return counts, n_graphs if size is None else n_graphs + 1
+            yield sampler.draw(seeds[start : start + _GRAPHS_AT_ONCE])
 
     def reviewed(self, table: Array, annotations: Array) -> tuple[Array, list[str]]:
         return table, doubts_of_order(table[1:])
@@ -132,20 +150,28 @@ class Simulated(Hypothesis):
             "and not from a fixed seed."
         ]
 
+    @property
+    def title(self) -> str:
+        return self.name or self.source()
+
     def source(self) -> str:
-        return "the model that the simulated graphs come from"
+        return f"the {self.name}" if self.name else "the model that the simulated graphs come from"
 
     def notes(self) -> list[str]:
         return [
             *self._notes_of_graphs(),
             "The test is exact if the model never saw this graph. If it was fitted to it, the test "
-            "is not exact, and rejects too seldom: give fitted_statistics.",
+            "is not exact, and rejects too seldom."
+            + cure(" Then give {}.", Option("fitted_statistics")),
         ]
 
     def _notes_of_graphs(self) -> list[str]:
+        notes = ["The order of the vertices is taken to mean nothing, so every graph was shuffled."]
         if self.same_vertices:
-            return ["The simulated graphs are taken to have this graph's own vertices."]
-        return ["The order of the vertices is taken to mean nothing, so every graph was shuffled."]
+            notes = ["The simulated graphs are taken to have this graph's own vertices."]
+        if self.graph.weights is not None:
+            notes.append("A tie is strong if its weight is above the median of its graph.")
+        return notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,12 +179,25 @@ class Adjusted(Simulated):
     """The graph comes from the simulator's family, of which the simulator is the fit."""
 
     fitted: FittedStatistics
+    terms: Mapping[str, str]
 
     calibration: ClassVar = "adjusted"
 
     @cached_property
     def sampler(self) -> SimulatedSampler:
         return self._sampler("null", self.fitted)
+
+    @property
+    def is_exact(self) -> bool:
+        return False
+
+    @property
+    def saw_the_graph(self) -> bool:
+        return True
+
+    @property
+    def ergm_terms(self) -> Mapping[str, str]:
+        return self.terms
 
     @property
     def annotation(self) -> Array:
@@ -170,6 +209,8 @@ class Adjusted(Simulated):
         return adjusted(table, annotations), doubts
 
     def source(self) -> str:
+        if self.name:
+            return f"some {self.name}, whatever its parameters"
         return (
             "some model like the one that was fitted to it and simulated, whatever its parameters"
         )
@@ -189,6 +230,7 @@ class Simulator:
     source: Source
     fitted_statistics: Any
     same_vertices: bool | None
+    name: str | None = None
 
     @property
     def kind(self) -> Kind:
@@ -202,6 +244,31 @@ class Simulator:
     def groups(self) -> Groups:
         return Groups.none(self.kind.n_vertices)
 
+    @property
+    def model(self) -> None:
+        return None
+
+    @property
+    def offers(self) -> set[str]:
+        return {*WHOLE_LAW, FREE_STRENGTHS} if self.source.weight else {TIES}
+
+    def read(self, given: GraphLike) -> Graph:
+        weight = self.source.weight
+        if weight and not has_weights(given, weight):
+            weight = None  # and the simulated graphs will say that theirs are not used
+        graph = read_graph(given, weight)
+        if self.source.is_function and given is not graph:
+            drawn = self.source.raw(0, seed=1)
+            with collected_warnings():  # which the first reading has given
+                is_changed = read_graph(given, weight).fingerprint() != graph.fingerprint()
+            if drawn is given or is_changed:
+                raise ValueError(
+                    "The simulator returns or changes the tested graph itself, which may have lost "
+                    "its own edges already. Load the graph again, and let the function work on "
+                    "graph.copy()."
+                )
+        return graph
+
     def check_calibration(self, calibration: str) -> None:
         if calibration == "conditional":
             raise ValueError(
@@ -210,6 +277,10 @@ class Simulator:
             )
 
     def hypotheses(self, graph: Graph, calibration: str, root: int) -> list[Hypothesis]:
+        if self.source.weight and graph.weights is None:
+            return replace(self, source=Source(self.source.given)).hypotheses(
+                graph, calibration, root
+            )
         first = self.source.first
         if first.kind.is_directed:
             graph = graph.as_kind(self.kind) or graph
@@ -225,6 +296,12 @@ class Simulator:
         fitted = None
         if self.fitted_statistics is not None and calibration != "fixed":
             fitted = FittedStatistics.of(self.fitted_statistics, graph, self.source)
+        if fitted and fitted.table is not None and len(graph.kind.missing) and not same:
+            raise ValueError(
+                "The tested graph has missing pairs, which a table of fitted_statistics can leave "
+                "out only if the simulated vertices are the same. If they are, say "
+                f"{Option('same_vertices', True)}. If not, give a function in the table's place."
+            )
         places = np.arange(graph.n_vertices)
         words = "the tested graph", "the model"
         if same and by_label(graph.roster, first.roster, words) is None:
@@ -235,12 +312,14 @@ class Simulator:
             places = random_places(graph.kind, graph.kind, rng)
             graph = replace(graph, names=tuple(graph.vertices)).moved(places, None)
         if fitted is None:
-            return [Simulated(graph, root, self.source, same, places)]
-        return [Adjusted(graph, root, self.source, same, places, fitted)]
+            return [Simulated(graph, root, self.source, same, places, self.name)]
+        terms = terms_behind(self.fitted_statistics)
+        return [Adjusted(graph, root, self.source, same, places, self.name, fitted, terms)]
 
     def to_plain(self) -> State:
-        return vars(self) | {"source": self.source.given}
+        return vars(self) | {"source": self.source.given, "weight": self.source.weight}
 
     @classmethod
     def from_plain(cls, state: State) -> "Simulator":
-        return cls(Source(state["source"]), state["fitted_statistics"], state["same_vertices"])
+        source = Source(state["source"], state.get("weight"))
+        return cls(source, state["fitted_statistics"], state["same_vertices"], state.get("name"))

@@ -34,7 +34,9 @@ class SimulatedSampler(Sampler):
         self.seconds = 2e-4 + 1e-6 * observed.n_edges
 
     def draw(self, seeds: Array) -> GraphBatch:
-        return self._batch([self._placed(*each) for each in self._numbered(seeds)])
+        return GraphBatch.of(
+            [self._placed(*each) for each in self._numbered(seeds)], self._observed.kind
+        )
 
     def draw_annotated(self, seeds: Array) -> tuple[GraphBatch, Array]:
         if self._fitted is None:
@@ -43,18 +45,10 @@ class SimulatedSampler(Sampler):
         for number, seed in self._numbered(seeds):
             graphs.append(self._placed(number, seed))
             rows.append(self._fitted.of_simulated(self._in_full(graphs[-1]), number))
-        return self._batch(graphs), np.array(rows)
+        return GraphBatch.of(graphs, self._observed.kind), np.array(rows)
 
     def _numbered(self, seeds: Array) -> list[tuple[int, int]]:
         return list(zip((seeds - self._first_seed).tolist(), scramble(seeds).tolist(), strict=True))
-
-    def _batch(self, graphs: list[Graph]) -> GraphBatch:
-        starts = np.cumsum([0, *(len(graph.indices) for graph in graphs)])
-        indptr = np.array([graph.indptr for graph in graphs]) + starts[:-1, np.newaxis]
-        indices = np.concatenate([graph.indices for graph in graphs])
-        return GraphBatch(
-            indptr, indices, self._observed.kind, [graph.attributes for graph in graphs]
-        )
 
     def _placed(self, number: int, seed: int) -> Graph:
         """Return a null graph, with its own attributes, in the order of the tested graph."""
@@ -76,17 +70,25 @@ class SimulatedSampler(Sampler):
                 f"The model's {name_of(number)} is {graph.kind.title}, but the tested graph is "
                 f"{observed.kind.title}, with other pairs. Both must be of one kind."
             )
+        if not observed.kind.is_excluded(*moved.kind.missing.T).all():
+            raise ValueError(
+                f"The model's {name_of(number)} misses pairs that the tested graph has observed, "
+                "and they would pass for absent ties. Simulate whole graphs: the test hides the "
+                "tested graph's missing pairs in them. Or miss just those, with same_vertices=True."
+            )
         if len(observed.kind.missing):  # what was not seen of the one is hidden in the other
             edges = moved.edges()
             seen = edges[~observed.kind.is_excluded(*edges.T)]
-            moved = Graph.from_edges(observed.kind, seen, moved.names, moved.attributes)
+            moved = moved.with_edges(observed.kind, seen)
         return moved
 
     def _in_full(self, graph: Graph) -> Graph:
         """Give a null graph whatever the tested graph has and it lacks, for a user's function."""
         observed = self._observed
         names = observed.names if self._same_vertices else graph.names
-        return replace(graph, names=names, attributes={**observed.attributes, **graph.attributes})
+        attributes = {**observed.attributes, **graph.attributes}
+        own = {**observed.graph_attributes, **graph.graph_attributes}
+        return replace(graph, names=names, attributes=attributes, graph_attributes=own)
 
 
 def random_places(own: Kind, target: Kind, rng: np.random.Generator) -> Array:
@@ -110,7 +112,7 @@ def random_places(own: Kind, target: Kind, rng: np.random.Generator) -> Array:
 
 
 def have_same_vertices(simulated: Graph, observed: Graph) -> bool:
-    """Tell two graphs that have the same names or the same attributes.
+    """Tell two graphs that have the same names, the same attributes or the same missing pairs.
 
     Names and attributes that only count the vertices say nothing: every generator of NetworkX gives
     such names, and every GML file such ids.
@@ -130,7 +132,19 @@ def have_same_vertices(simulated: Graph, observed: Graph) -> bool:
         if name not in marks and not only_count(observed.attributes[name])
     }
     is_telling = any(len(set(map(str, observed.attributes[name]))) > 1 for name in shared)
+    is_telling |= _agree_by_pair(simulated.moved(np.argsort(places), None), observed)
     return is_telling and shared.isdisjoint(differing_attributes(simulated, observed, places))
+
+
+def _agree_by_pair(simulated: Graph, observed: Graph) -> bool:
+    """Tell two graphs in one order that miss the same pairs, or have the same matrix."""
+    if len(observed.kind.missing) and observed.kind.is_like(simulated.kind):
+        return True
+    return any(
+        observed.is_by_pair(value)
+        and np.array_equal(value, simulated.graph_attributes.get(key, ()))
+        for key, value in observed.graph_attributes.items()
+    )
 
 
 def differing_attributes(simulated: Graph, observed: Graph, places: Array) -> set[str]:

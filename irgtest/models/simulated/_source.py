@@ -1,8 +1,5 @@
 """Take graphs from a user's function or sequence, and say which one is at fault."""
 
-import contextlib
-import random
-import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from irgtest._support.seeds import seeded_globals
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import NO_PAIRS, Directed, Kind
-from irgtest.graphs.inputs._convert import as_graph, is_one_graph
+from irgtest.graphs.inputs._convert import is_one_graph
+from irgtest.graphs.inputs._weighted import has_weights, read_graph
 from irgtest.kernels._user import takes
 
 # A directed graph whose arcs are all returned does not show its kind, but one of a few will.
 _GRAPHS_TO_TELL_THE_KIND = 5
-_GLOBAL_GENERATORS = threading.RLock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +23,7 @@ class Source:
     """A function from a NumPy generator to a graph, or a sequence of graphs."""
 
     given: Any
+    weight: str | None = None  # the edge attribute whose weights count, if the graphs have such
 
     def check(self) -> None:
         """Refuse anything else."""
@@ -47,6 +46,11 @@ class Source:
                 "source is empty. Give the simulated graphs, or a function that draws one."
             )
 
+    def with_weights(self, weight: str | None) -> "Source":
+        """Let the weights of an edge attribute count, if the first graph has some."""
+        is_weighted = weight is not None and has_weights(self.raw(0, seed=0), weight)
+        return Source(self.given, weight if is_weighted else None)
+
     @property
     def is_function(self) -> bool:
         return callable(self.given)
@@ -66,7 +70,7 @@ class Source:
             return self._listed[number]
         rng = np.random.default_rng(seed)
         try:
-            with _seeded_globals(seed):
+            with seeded_globals(seed):
                 if takes(self.given, "random_state"):
                     return self.given(random_state=rng)
                 return self.given(rng)
@@ -80,7 +84,7 @@ class Source:
         """Return a graph in the internal form."""
         raw = self.raw(number, seed)
         try:
-            return as_graph(raw)
+            return read_graph(raw, self.weight)
         except (TypeError, ValueError) as error:
             raise ValueError(f"The model's {name_of(number)} cannot be used. {error}") from None
 
@@ -100,26 +104,9 @@ class Source:
         return self.first.kind.with_missing(NO_PAIRS)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"given": self.given}
+        return {"given": self.given, "weight": self.weight}
 
 
 def name_of(number: int) -> str:
     """Name a simulated graph in a message. They count from 0, as a list's items do."""
     return f"simulated graph {number}"
-
-
-@contextlib.contextmanager
-def _seeded_globals(seed: int) -> Iterator[None]:
-    """Seed the generators that igraph and NetworkX use by default, and afterwards restore them.
-
-    So a simulator that ignores its own generator still gives one result for one seed.
-    """
-    with _GLOBAL_GENERATORS:
-        states = random.getstate(), np.random.get_state()  # noqa: NPY002
-        random.seed(seed)
-        np.random.seed([seed % 2**32, seed // 2**32])  # noqa: NPY002
-        try:
-            yield
-        finally:
-            random.setstate(states[0])
-            np.random.set_state(states[1])  # noqa: NPY002
