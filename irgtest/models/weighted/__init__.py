@@ -1,0 +1,1 @@
+"""The models of weighted networks: counts, and any weights given the ties."""
