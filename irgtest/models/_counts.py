@@ -22,6 +22,19 @@ class Counts(NamedTuple):
     def n_edges(self) -> float:
         return float(self.degrees.sum() / 2)
 
+    def plus(self, other: "Counts", times: float = 1) -> "Counts":
+        return Counts(*(own + times * its for own, its in zip(self, other, strict=True)))
+
+    def over(self, divisor: float) -> "Counts":
+        return Counts(*(part / divisor for part in self))
+
+
+class Pool(NamedTuple):
+    """What is kept of several graphs."""
+
+    mean: Counts
+    n_graphs: int
+
 
 def count_mutual(graph: Graph, groups: Groups | None) -> Array:
     """Count the mutual pairs of each pair of groups, if there are groups to count by."""

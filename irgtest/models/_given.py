@@ -1,20 +1,16 @@
 """Check the models that users give to tests."""
 
 import copy
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
-from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from irgtest._support.checks import warn
 from irgtest._support.typing import GraphsLike, GroupsLike, MatrixLike, RandomState
-from irgtest.graphs.inputs._convert import is_dense_matrix
-from irgtest.models._estimator import GraphModel, is_specified
+from irgtest.graphs.inputs._containers import is_dense_matrix
+from irgtest.models._estimator import GraphModel
 from irgtest.models._irg_model import IRGModel
-from irgtest.models._latent_model import LatentSpaceModel
 from irgtest.models._model import Model
-from irgtest.models._simulated_model import SimulatedModel
 
 # A ready model, which may be in a FrozenEstimator, or a matrix of probabilities.
 ModelLike: TypeAlias = GraphModel | FrozenEstimator | MatrixLike
@@ -46,26 +42,30 @@ def as_model(given: ModelLike, what: str) -> Model:
     return as_estimator(given, what)._fitted()
 
 
+def is_model(given: object) -> bool:
+    """Tell a model, frozen or not, from graphs, a matrix or a function."""
+    return isinstance(thaw(given), GraphModel)
+
+
+def check_template(name: str, template: Any) -> Any:
+    """Refuse an argument that is neither a model nor None."""
+    if template is not None and not is_model(template):
+        raise TypeError(
+            f"{name} must be a model, such as an IRGModel or a LogisticModel, got "
+            f"{type(thaw(template)).__name__}."
+        )
+    return template
+
+
+def is_ready(template: Template) -> bool:
+    """Tell a model that is to be taken as it is: one that is frozen, or was given in full."""
+    return is_model(template) and (thaw(template) is not template or thaw(template)._is_specified())
+
+
 def fit_clone(
     template: Template, graphs: GraphsLike, groups: GroupsLike, seed: RandomState
-) -> GraphModel:
-    """Estimate a clone of an estimator's ``model`` argument, unless that is frozen."""
-    if not isinstance(thaw(template), GraphModel | None):
-        raise TypeError(
-            "model must be an IRGModel, a LogisticModel, a LatentSpaceModel or a SimulatedModel, "
-            f"got {type(thaw(template)).__name__}."
-        )
-    if isinstance(template, FrozenEstimator | SimulatedModel):
-        return copy.copy(as_estimator(template, "model"))
-    if template is not None and is_specified(template):
-        warn(
-            "model is fully specified, but fit on graphs estimates it anew. "
-            "Wrap it in sklearn.frozen.FrozenEstimator to keep its values."
-        )
-    model = IRGModel() if template is None else clone(template)
-    draws_from_a_posterior = isinstance(model, LatentSpaceModel) or getattr(model, "n_groups", None)
-    if draws_from_a_posterior and model.random_state is None:
-        model.random_state = seed
-    if isinstance(model, IRGModel):
-        return model.fit(graphs, groups=groups)
-    return cast(GraphModel, model.fit(graphs))
+) -> tuple[GraphModel, GroupsLike]:
+    """Estimate a clone of a ``model`` argument, unless it is frozen. Return unused groups too."""
+    if isinstance(check_template("model", template), FrozenEstimator):
+        return copy.copy(as_estimator(template, "model")), groups
+    return (IRGModel() if template is None else template)._fit_for_test(graphs, groups, seed)

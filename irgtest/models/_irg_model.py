@@ -1,5 +1,7 @@
 """The model that users fit, sample and score."""
 
+from __future__ import annotations
+
 import copy
 import functools
 import sys
@@ -8,8 +10,10 @@ from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from irgtest._support.checks import check_choice, check_integer
+from irgtest._support.messages import warn
 from irgtest._support.seeds import draw_seeds, root_seed
 from irgtest._support.stored import public
 from irgtest._support.typing import (
@@ -21,8 +25,9 @@ from irgtest._support.typing import (
     RandomState,
     State,
 )
+from irgtest.exceptions import FitWarning
 from irgtest.graphs._graph import Graph
-from irgtest.graphs._groups import Groups, groups_of_vertices, resolve_groups
+from irgtest.graphs._groups import Groups, groups_of_vertices, groups_to_plain, resolve_groups
 from irgtest.graphs._kind import Directed, Kind, TwoMode
 from irgtest.graphs._matching import Names, Roster
 from irgtest.graphs._probabilities import Probabilities
@@ -32,10 +37,11 @@ from irgtest.graphs.inputs._convert import (
     is_one_graph,
     list_graphs,
 )
+from irgtest.graphs.inputs._frames import as_matrix
 from irgtest.graphs.inputs._matrices import check_probabilities, roster_of, two_mode_square
 from irgtest.graphs.inputs._pair_matrix import PairValues
 from irgtest.models._catalogue import family_named
-from irgtest.models._estimator import GraphModel, is_specified, with_arcs
+from irgtest.models._estimator import EstimatedModel, GraphModel, with_arcs
 from irgtest.models._model import Model, estimate
 from irgtest.models.blocks._chung_lu import ChungLu
 from irgtest.models.blocks._family import BlockFamily
@@ -76,7 +82,7 @@ def _is_target(value: Any, graphs: list[GraphLike], from_sklearn: bool, has_grou
 
 
 @public
-class IRGModel(GraphModel):
+class IRGModel(EstimatedModel):
     """An inhomogeneous random graph: each pair is an edge independently of the others.
 
     Parameters
@@ -116,6 +122,20 @@ class IRGModel(GraphModel):
         How many parameters were estimated; 0 for a specified model.
     vertex_names_ : tuple or None
         The names of the rows of ``p_``.
+
+    Notes
+    -----
+    **Hypothesis.** The pairs are independent. With the groups g, a pair's probability is::
+
+        "er"        p
+        "sbm"       Q[g_u, g_v]
+        "chung_lu"  min(1, w_u w_v / sum(w))
+        "dcsbm"     1 - exp(-theta_u theta_v B[g_u, g_v])
+
+    **Algorithm.** The estimates are those of Fatima and Reinert: each block's edges over its pairs;
+    the degrees for w; and for B and theta, each block's edges and each vertex's share of its
+    group's degrees. A test holds those counts. It is exact for "er" and "sbm". For the other two it
+    weighs the null graphs by one draw of the weights from their posterior, and is approximate.
 
     References
     ----------
@@ -174,7 +194,8 @@ class IRGModel(GraphModel):
             with_arcs(as_aligned_graphs(graph)) if self.reciprocity else as_aligned_graphs(graph)
         )
         given, groups = groups, self.groups if groups is None else groups
-        family, resolved = self._family(graphs[0], groups)
+        family = family_named(self.family, self.reciprocity)
+        resolved = resolve_groups(groups if family.uses_groups else None, graphs[0])
         if self.n_groups is not None:
             family, resolved = self._search(family, graphs, groups)
         elif isinstance(groups, str) and family.uses_groups:
@@ -189,9 +210,32 @@ class IRGModel(GraphModel):
         self._own_groups = given if given is None or isinstance(given, str) else self._labels()
         return self
 
-    def _family(self, graph: Graph, groups: GroupsLike) -> tuple[BlockFamily, Groups]:
+    def _fit_for_test(
+        self, graphs: GraphsLike, groups: GroupsLike, seed: RandomState
+    ) -> tuple[GraphModel, GroupsLike]:
+        if self._is_specified():
+            warn(
+                FitWarning,
+                "model is fully specified, but fit on graphs estimates it anew. "
+                "Wrap it in sklearn.frozen.FrozenEstimator to keep its values.",
+            )
+        model = clone(self)
+        if model.n_groups and model.random_state is None:
+            model.random_state = seed
+        return model.fit(graphs, groups=groups), None
+
+    def _as_alternative(self, null: Model, groups: GroupsLike) -> State:
+        """Return its family, and its own groups or else those that the test was given."""
+        if self.n_groups is not None:
+            raise ValueError(
+                "An alternative with n_groups has no maximum to compare. Test the null with "
+                "OmnibusTest, and compare numbers of groups with compare_models."
+            )
+        chosen: Groups | GroupsLike = groups if self.groups is None else self.groups
+        if hasattr(self, "_model") and self.groups_ is not None:
+            chosen = self._model.reordered(null, "the null model").groups
         family = family_named(self.family, self.reciprocity)
-        return family, resolve_groups(groups if family.uses_groups else None, graph)
+        return {"family": family.to_plain(), "groups": groups_to_plain(chosen)}
 
     def _search(
         self, family: BlockFamily, graphs: list[Graph], given: GroupsLike
@@ -255,6 +299,7 @@ class IRGModel(GraphModel):
         0.3
         """
         check_choice("kind", kind, (None, "directed", "two_mode"))
+        p = as_matrix(p, is_square=kind != "two_mode")
         if isinstance(p, PairValues) and p.modes is not None:
             across = p.values * (p.modes[:, np.newaxis] != p.modes)
             return cls._of_two_modes(across, p.names, p.modes, groups)
@@ -354,7 +399,7 @@ class IRGModel(GraphModel):
         twin: Self = super().__sklearn_clone__()
         if self._own_groups is not None:
             twin.groups = copy.copy(self._own_groups)
-        return twin._adopt(self._model) if is_specified(self) else twin
+        return twin._adopt(self._model) if self._is_specified() else twin
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters. New ``groups`` also replace, for clones, those given to `fit`.

@@ -1,16 +1,18 @@
 """One model's values, as they travel inside the package."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from irgtest._support.checks import warn
-from irgtest._support.typing import Array, State
-from irgtest.graphs._graph import Graph, Names
+from irgtest._support.messages import warn
+from irgtest._support.typing import Array, GraphLike, State
+from irgtest.exceptions import OrderWarning, ReadingWarning
+from irgtest.graphs._graph import Graph, GraphBatch, Names
 from irgtest.graphs._groups import Groups, groups_to_plain
-from irgtest.graphs._kind import Kind
+from irgtest.graphs._kind import NO_PAIRS, Kind
 from irgtest.graphs._matching import (
     Roster,
     aliases_among,
@@ -19,11 +21,13 @@ from irgtest.graphs._matching import (
     warn_if_order_is_in_doubt,
 )
 from irgtest.graphs._probabilities import Probabilities
-from irgtest.models._abilities import Likelihood, Terms
 from irgtest.models._catalogue import family_from_plain
-from irgtest.models._counts import Counts
+from irgtest.models._counts import Counts, Pool
 from irgtest.models._family import Estimate, Family
+from irgtest.models._likelihood import Likelihood
+from irgtest.models._plausible import plausible_laws
 from irgtest.models._sources import Shape, shuffled_numbers
+from irgtest.models.logistic._formula import Formula
 from irgtest.models.terms._text import Call
 
 
@@ -41,6 +45,7 @@ class Model:
     pooled: Counts | None = None  # and, where they are several, the sum of their counts
     details: State = field(default_factory=dict)  # of the estimate
     aliases: tuple[Names, ...] = ()  # other ids of its vertices, as in a `Roster`
+    pooled_by_draw: tuple[Counts, ...] = ()  # like ``pooled``, for each draw of found groups
 
     @classmethod
     def estimated(
@@ -85,13 +90,56 @@ class Model:
 
     def calls(self) -> list[Call]:
         """Return the nearest terms of a `LogisticModel`: none, unless its family has terms."""
-        return self.family.calls(self.groups, self.kind) if isinstance(self.family, Terms) else []
+        return self.family.calls(self.groups, self.kind) if self.family else []
+
+    @property
+    def terms(self) -> Formula | None:
+        return self.family.written_terms if self.family else None
+
+    @property
+    def likelihood(self) -> Likelihood | None:
+        """Its family, if that has a greatest likelihood."""
+        return self.family if isinstance(self.family, Likelihood) else None
+
+    @property
+    def latent_dimensions(self) -> int | None:
+        return self.family.latent_dimensions if self.family else None
 
     def greatest_log_likelihood(self, graph: Graph) -> float:
         """Return its family's maximum if it was estimated from this graph, and else its own."""
-        if isinstance(self.family, Likelihood) and set(self.sources) == {graph.fingerprint()}:
-            return self.family.greatest_log_likelihood(graph, self.groups)
-        return self.probabilities.log_likelihood(graph)
+        if self.likelihood and set(self.sources) == {graph.fingerprint()}:
+            return self.likelihood.greatest_log_likelihood(graph, self.groups)
+        return self.log_likelihood(graph)
+
+    @property
+    def _own_or_plain_family(self) -> Family:
+        return self.family or Family()
+
+    @property
+    def response(self) -> str:
+        """What its likelihood is of: "ties", "counts", "weights" or "log weights"."""
+        return self._own_or_plain_family.response
+
+    def read(self, given: GraphLike) -> Graph:
+        return self._own_or_plain_family.read(given)
+
+    def log_likelihood(self, graph: Graph) -> float:
+        return self._own_or_plain_family.log_likelihood(self.probabilities, graph)
+
+    def n_observed(self, graph: Graph) -> int:
+        return self._own_or_plain_family.n_observed(graph)
+
+    def drawn(self, seeds: Array, law: Probabilities | None = None) -> GraphBatch:
+        """Draw a graph for each seed: from itself, or from one of `laws_like`."""
+        return self._own_or_plain_family.drawn(law or self.probabilities, seeds)
+
+    def n_observations(self, kind: Kind) -> int:
+        """Count the pairs of a graph that the model leaves to chance, as a BIC needs."""
+        return self.family.n_observations(kind) if self.family else kind.n_pairs
+
+    @property
+    def unknown_pairs(self) -> Array:
+        return self.family.unknown_pairs() if self.family else NO_PAIRS
 
     def bic(self, log_likelihood: float, n_pairs: float) -> float:
         groups = self.family.cost_of_groups(self.groups) if self.family else 0.0
@@ -113,12 +161,22 @@ class Model:
                 cure = "delete those"
             raise ValueError(f"{found}. Fit a model to this graph, or {cure}.")
         if same.kind.title != graph.kind.title and not same.kind.is_directed:
-            warn(f"{found}, and its pairs are the ones tested. Fit a model to this graph instead.")
+            warn(
+                ReadingWarning,
+                f"{found}, and its pairs are the ones tested. Fit a model to this graph instead.",
+            )
+        if len(seen := self.unknown_pairs[same.kind.allows(*self.unknown_pairs.T)]):
+            u, v = map(same.name_of, seen[0])
+            raise ValueError(
+                f"The graph has observed the pair ({u!r}, {v!r}), for which the model has no "
+                "covariate. Give that a value, or list the pair in the graph's missing_pairs."
+            )
         if self.family and (name := self.family.changed_attribute(same)):
             warn(
+                ReadingWarning,
                 f"The graph's attribute {name!r} is not the one that the model was fitted with, "
                 "which is the one that counts. For other vertices or values, fit the model to this "
-                "graph."
+                "graph.",
             )
         return same
 
@@ -143,9 +201,10 @@ class Model:
             return graph
         if self.shapes and (shape := Shape.of(graph)).is_telling and shape in self.shapes:
             warn(
+                OrderWarning,
                 "This looks like a graph that the model was estimated from, but with its vertices "
                 "in another order. They are matched by position, so the model's probabilities "
-                "fall on the wrong pairs. Name the vertices of both, or fit the model on this copy."
+                "fall on the wrong pairs. Name the vertices of both, or fit the model to this one.",
             )
         return graph
 
@@ -168,8 +227,11 @@ class Model:
         assert self.pooled is not None
         assert self.family is not None
         others = [i for i in range(len(self.sources)) if i not in copies]
-        parts = zip(self.pooled, self.family.tally(graph, self.groups), strict=True)
-        mean = Counts(*((total - len(copies) * own) / len(others) for total, own in parts))
+        pooled, *by_draw = (
+            total.plus(self.family.tally(graph, groups), -len(copies))
+            for total, groups in [(self.pooled, self.groups), *self._draws()]
+        )
+        mean = pooled.over(len(others))
         probabilities, details = self.family.estimate(mean, self.groups, self.kind)
         return replace(
             self,
@@ -177,8 +239,46 @@ class Model:
             details=details,
             sources=tuple(self.sources[i] for i in others),
             shapes=tuple(self.shapes[i] for i in others),
-            pooled=None,
+            pooled=pooled,
+            pooled_by_draw=tuple(by_draw),
         )
+
+    def _draws(self) -> list[tuple[Counts, Groups]]:
+        """Return the pooled counts under each draw of the groups, where they were kept."""
+        assert self.family is not None
+        return list(zip(self.pooled_by_draw, self.family.drawn_groups(), strict=False))
+
+    @property
+    def knows_its_error(self) -> bool:
+        """Whether it was pooled, and has kept what `plausible_laws` needs."""
+        if self.pooled is not None or self.family is None or len(self.sources) < 2:
+            return self.pooled is not None
+        return bool(self.family.posterior_laws(self.kind))
+
+    def plausible_laws(self, seeds: Array) -> list[Probabilities]:
+        """Draw models that might have given the pooled graphs: at most one for each seed."""
+        assert self.family is not None
+        if self.pooled is None:
+            return self.family.posterior_laws(self.kind)
+        count, draws = len(self.sources), self._draws() or [(self.pooled, self.groups)]
+        laws = []
+        for (total, groups), own in zip(draws, np.array_split(seeds, len(draws)), strict=True):
+            pool = Pool(total.over(count), count)
+            laws += plausible_laws(self.family, pool, groups, self.kind, own)
+        return laws
+
+    def laws_like(self, graph: Graph) -> list[Probabilities]:
+        """Return members of its family whose graphs are like those that it was fitted to.
+
+        The paper's estimates will not do: their hubs are weaker than the graph's own.
+        """
+        assert self.family is not None
+        if laws := self.family.posterior_laws(self.kind):
+            return laws
+        if self.response != "ties" or not (self.pooled or self.copies_among_sources(graph)):
+            return [self.probabilities]
+        total = self.pooled or self.family.tally(graph, self.groups)
+        return [self.family.expecting(total.over(len(self.sources)), self.groups, self.kind)]
 
     def reordered(self, other: "Model", what: str) -> "Model":
         """Put the probabilities and groups in another model's order: by name, if both have any."""
@@ -226,6 +326,7 @@ class Model:
             "groups": groups_to_plain(self.groups),
             "shapes": tuple(map(tuple, self.shapes)),
             "pooled": self.pooled and tuple(self.pooled),
+            "pooled_by_draw": tuple(map(tuple, self.pooled_by_draw)),
         }
 
     @classmethod
@@ -236,6 +337,7 @@ class Model:
             "groups": Groups(**state["groups"]),
             "shapes": tuple(Shape(*each) for each in state["shapes"]),
             "pooled": state["pooled"] and Counts(*state["pooled"]),
+            "pooled_by_draw": tuple(Counts(*each) for each in state.get("pooled_by_draw", ())),
         }
         return cls(**state | parts)
 
@@ -245,11 +347,16 @@ def estimate(family: Family, graphs: Sequence[Graph], groups: Groups) -> Model:
     kind = common_kind(graphs)
     if not family.uses_groups:
         groups = Groups.none(kind.n_vertices)
-    each = (family.tally(graph, groups) for graph in graphs)
-    total = Counts(*(np.asarray(sum(parts)) for parts in zip(*each, strict=True)))
-    mean = Counts(*(part / len(graphs) for part in total))
-    model = Model.estimated(family, family.estimate(mean, groups, kind), graphs, groups)
-    return replace(model, pooled=total) if len(graphs) > 1 else model
+
+    def total_by(groups: Groups) -> Counts:
+        return functools.reduce(Counts.plus, (family.tally(graph, groups) for graph in graphs))
+
+    total = total_by(groups)
+    fit = family.estimate(total.over(len(graphs)), groups, kind)
+    model = Model.estimated(family, fit, graphs, groups)
+    if len(graphs) == 1:
+        return model
+    return replace(model, pooled=total, pooled_by_draw=tuple(map(total_by, family.drawn_groups())))
 
 
 def common_kind(graphs: Sequence[Graph]) -> Kind:

@@ -1,22 +1,42 @@
 """All that a test asks of a null model: null graphs, probabilities, and words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from irgtest._support.checks import counted
+from irgtest._support.citations import Citation
+from irgtest._support.messages import Option, cure
 from irgtest._support.seeds import draw_seeds
-from irgtest._support.typing import Array, State
+from irgtest._support.typing import Array, GraphLike, State
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
 from irgtest.graphs._matching import Roster
 from irgtest.graphs._probabilities import Probabilities
+from irgtest.graphs._weighting import Weighting
 from irgtest.models._model import Model
+from irgtest.models.logistic._design import Columns
+from irgtest.models.logistic._formula import Formula
 from irgtest.samplers._base import Sampler
+
+EXACT = "The test is exact."
+APPROXIMATE = "The level is approximate."
+HOW_TO_CHECK = cure(
+    " {} measures it on networks like this one.",
+    Option("check_level", True, python="check_level", is_switch=True),
+)
+
+
+class Moments(NamedTuple):
+    """Of the totals of some columns over a graph's ties, or over their influences."""
+
+    columns: Columns
+    means: Array
+    covariance: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +54,15 @@ class Hypothesis:
         raise NotImplementedError
 
     @property
+    def weighting(self) -> Weighting | None:
+        """What the statistics know of the weights, if the graphs have any."""
+        return None
+
+    def moments(self, formula: Formula) -> Moments:
+        """Return those of a formula's columns. Only a hypothesis with an `estimate` is asked."""
+        raise NotImplementedError
+
+    @property
     def groups(self) -> Groups:
         """The groups that the kernels see as labels, unless the user gave others."""
         return Groups.none(self.graph.n_vertices)
@@ -47,6 +76,35 @@ class Hypothesis:
     def serves_other_graphs(self) -> bool:
         """Whether the same null graphs serve every graph that is tested against the model."""
         return False
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the graph and its null graphs are exchangeable if the hypothesis is true."""
+        return True
+
+    @property
+    def saw_the_graph(self) -> bool:
+        """Whether the probabilities were estimated from the tested graph."""
+        return False
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        """What the null graphs share with the graph, as `Held.parts` names it."""
+        return ()
+
+    @property
+    def citations(self) -> tuple[Citation, ...]:
+        return ()
+
+    @property
+    def allows_for_error(self) -> bool:
+        """Whether the null graphs carry an error of the probabilities, as no limit law does."""
+        return False
+
+    @property
+    def ergm_terms(self) -> Mapping[str, str]:
+        """For an ERGM that ergmx has fitted, its terms as they are written, with their names."""
+        return {}
 
     @property
     def n_available(self) -> int | None:
@@ -87,6 +145,11 @@ class Hypothesis:
     def null_seeds(self, count: int) -> Array:
         """Return a seed for each null graph. A larger count extends a smaller one."""
         return self.seeds("null", count)
+
+    @property
+    def title(self) -> str:
+        """Name the model."""
+        return self.estimate.title if self.estimate else self.source()
 
     def source(self) -> str:
         """Say what the graph was drawn from, if the hypothesis is true."""
@@ -129,6 +192,20 @@ class NullModel(Protocol):
     @property
     def groups(self) -> Groups:
         """The groups that the kernels see as labels by default."""
+        ...
+
+    @property
+    def model(self) -> Model | None:
+        """Its edge probabilities and its family, if it has such."""
+        ...
+
+    @property
+    def offers(self) -> set[str]:
+        """What its null graphs let a statistic see, by the names in ``graphs._weighting``."""
+        ...
+
+    def read(self, given: GraphLike) -> Graph:
+        """Convert a user's graph that is to be tested against it."""
         ...
 
     def check_calibration(self, calibration: str) -> None:

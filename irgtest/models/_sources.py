@@ -27,7 +27,10 @@ class Shape(NamedTuple):
         for _ in range(3):
             np.cumsum(colours[graph.indices], out=sums[1:])
             colours = scramble(GOLDEN * colours + np.diff(sums[graph.indptr]))
-        return cls(int(colours.sum()), len(np.unique(colours)))
+        of_weights = (
+            0 if graph.weights is None else int(scramble(graph.weights.view(np.uint64)).sum())
+        )
+        return cls(int(colours.sum()) ^ of_weights, len(np.unique(colours)))
 
     @property
     def is_telling(self) -> bool:

@@ -81,7 +81,7 @@ def test_a_large_model_never_holds_a_square_array(family):
     assert peak < n**2 / 4
     assert drawn.ecount() == pytest.approx(graph.ecount(), abs=4 * graph.ecount() ** 0.5)
     assert 0 <= model.probability(1, n - 1) < 0.01
-    assert len(result.components) == 15
+    assert len(result.components) == 16
 
 
 HALF = np.full((3, 3), 0.5)

@@ -1,22 +1,14 @@
-"""What a family may be able to do, beside being estimated and tested.
-
-Code that needs an ability asks for it with ``isinstance``, and says so where a family lacks it.
-"""
-
-from collections.abc import Mapping
-from typing import Any
+"""The families whose greatest likelihoods can be compared."""
 
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._kind import Kind
-from irgtest.graphs._probabilities import Probabilities
 from irgtest.models._counts import Counts, count_mutual
 from irgtest.models._family import Family
 from irgtest.models.logistic._aliasing import spans
 from irgtest.models.logistic._design import Design
 from irgtest.models.logistic._formula import Formula
 from irgtest.models.logistic._newton import maximise
-from irgtest.models.terms._text import Call
 
 
 class Likelihood(Family):
@@ -42,23 +34,3 @@ class Likelihood(Family):
     ) -> bool:
         """Tell whether this family holds every model of another."""
         return spans(self.formula(groups, kind), other.formula(other_groups, kind), kind)
-
-
-class Terms(Family):
-    """A family that can be said in a formula, to which advice can then add a term."""
-
-    def calls(self, groups: Groups, kind: Kind) -> list[Call]:
-        """Return the nearest terms of a `LogisticModel`."""
-        raise NotImplementedError
-
-    def pair_covariates(self) -> Mapping[str, Any]:
-        """Return those that the user gave, from which advice may make a term."""
-        return {}
-
-
-class SpectralLimit(Family):
-    """A family for whose estimate Lei's spectral statistic has the Tracy-Widom limit."""
-
-    def spectral_estimate(self, graph: Graph, groups: Groups) -> Probabilities | None:
-        """Return the estimate that Lei's test uses, where that is not the usual one."""
-        return None
