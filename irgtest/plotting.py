@@ -1,5 +1,7 @@
 """Figures. Each function draws in an ``Axes``, by default a new one, and returns it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -48,8 +50,8 @@ def plot_power(
     results: Sequence[PowerResult] | Mapping[str, Sequence[PowerResult]],
     *,
     xlabel: str = "Alternative",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw power curves, each with its band of Wilson intervals.
 
     Parameters
@@ -101,8 +103,8 @@ def plot_power(
 
 
 def plot_diagnostic(
-    test: ModelTest, graph: GraphLike, kind: str = "degree", *, ax: "Axes | None" = None
-) -> "Axes":
+    test: ModelTest, graph: GraphLike, kind: str = "degree", *, ax: Axes | None = None
+) -> Axes:
     """Draw a distribution of the graph against the null graphs' envelope, as R's ergm does.
 
     A true model leaves the inner, pointwise band here and there. The outer band holds for the
@@ -141,7 +143,7 @@ def plot_diagnostic(
 
 
 def save_plot(
-    draw: Callable[["Axes"], object], path: FilePath, *, size: tuple[float, float] = (8, 5)
+    draw: Callable[[Axes], object], path: FilePath, *, size: tuple[float, float] = (8, 5)
 ) -> None:
     """Save a plot without showing it. The file is replaced whole or not at all.
 

@@ -1,7 +1,10 @@
 """Put all that a test can say of a graph on one page."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from sklearn.base import clone
@@ -12,16 +15,15 @@ from irgtest._support.text import Report
 from irgtest._support.typing import FilePath, GraphLike
 from irgtest.advice._advice import advise
 from irgtest.graphs._groups import attribute_of
-from irgtest.graphs.inputs._convert import as_graph
 from irgtest.inference._case import Case
 from irgtest.inference._curves import diagnostic_curves
 from irgtest.inference._model_test import ModelTest, check_test
-from irgtest.models._estimator import is_specified
-from irgtest.models._latent_model import LatentSpaceModel
+from irgtest.results._findings import how_far, is_far
 from irgtest.results._page import PAGES, Page
 from irgtest.results._result import TestResult
-from irgtest.results._sections import add_effect_sizes, add_methods, verdict_of
+from irgtest.results._sections import add_effect_sizes, add_methods
 from irgtest.results._values import Suggestion
+from irgtest.results._wording import verdict_of
 from irgtest.results.figures._curve import draw_curve
 from irgtest.results.figures._misfit import MOST_DRAWN_VERTICES, plot_explanation
 from irgtest.results.figures._positions import plot_positions
@@ -76,22 +78,28 @@ def write_report(
     ...     write_report(OmnibusTest(random_state=0), load_karate(), f"{folder}/karate.html").reject
     True
     """
-    target, network = check_target(path, PAGES, "path"), as_graph(graph)
-    fitted = test if check_test(test).__sklearn_is_fitted__() else clone(test).fit(network)
+    target = check_target(path, PAGES, "path")
+    fitted = test if check_test(test).__sklearn_is_fitted__() else clone(test).fit([graph])
+    network = fitted._setup.model.read(graph)
     if color is not None:
         attribute_of(network, color, "colours")
     result = fitted.test(network) if result is None else result
     case = fitted._case(network)
     advice = advise(fitted, network, result)
-    page = Page("Does the network fit the model?")
+    page = Page("Does the network fit the model?", bool(command))
     page.add("p", description or f"{case.graph.describe()}; {case.graph.kind.title}")
-    page.add_verdict(verdict_of(result), advice.sentence, result.reject)
+    distance = f" It is {how_far(result)}." if is_far(result) else ""
+    page.add_verdict(
+        f"The model is {verdict_of(result)}: p = {result.pvalue:.3g}.{distance}",
+        advice.sentence,
+        result.reject,
+    )
     page.add("h2", "Verdict")
     page.add_report(result._report())
     page.add("h2", "Model")
     page.add_report(fitted.model_.summary())
-    if isinstance(fitted.model_, LatentSpaceModel):
-        positions = partial(plot_positions, fitted.model_, network, color=color)
+    if case.hypothesis.estimate and case.hypothesis.estimate.latent_dimensions:
+        positions = partial(plot_positions, cast(Any, fitted.model_), network, color=color)
         page.add_figures({"The latent positions": lambda ax: positions(ax=ax)}, (7.5, 6))
     page.add("h2", "Effect sizes")
     add_effect_sizes(page, result)
@@ -106,6 +114,8 @@ def write_report(
         drawn = partial(plot_explanation, explanation, color=color or "auto")
         page.add_figures({"The network": lambda ax: drawn(ax=ax)}, (7.5, 6))
         page.add_report(explanation._vertex_report())
+        if explanation.pair_misfits:
+            page.add_report(explanation._pair_report())
     page.add("h2", "What to try next")
     page.add_report(_terms(advice.suggestions))
     page.add("p", advice.sentence)
@@ -134,7 +144,7 @@ def _code(test: ModelTest) -> str:
     """Write the Python that fits the model and repeats the test."""
     twin = clone(test).set_params(model=None, random_state=test._setup.root)
     model = "the_model_given"
-    if not is_specified(test.model_):
+    if not test.model_._is_specified():
         model = f"{clone(test.model_).__repr__(N_CHAR_MAX=10**4)}.fit(graph)"
     return f"model = {model}\n{twin.__repr__(N_CHAR_MAX=10**4)}.fit(model).test(graph)"
 

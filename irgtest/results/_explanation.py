@@ -14,7 +14,7 @@ from irgtest._support.text import Report, plain
 from irgtest._support.typing import State
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import Kind, kind_from_plain
-from irgtest.results._values import ExplanationValues, VertexMisfit
+from irgtest.results._values import ExplanationValues, PairMisfit, VertexMisfit
 from irgtest.results.figures._misfit import plot_explanation
 
 if TYPE_CHECKING:
@@ -53,6 +53,11 @@ class Explanation(ExplanationValues):
         and reciprocity. They never enter a test's p-value.
     unusual : tuple of VertexMisfit
         Those of the vertices that are off at the test's level, ``alpha``.
+    layer : {"ties", "strong ties"}
+        What the degrees, triangles and shares are of: the strong ties under a `WeightModel`.
+    pair_misfits : tuple of PairMisfit
+        Under a model of weights, the pairs that are far too heavy or light, the furthest first. It
+        has all that are off at the test's level, and at least ten.
 
     Examples
     --------
@@ -107,7 +112,15 @@ class Explanation(ExplanationValues):
         dict
             Plain types only.
         """
-        keys = "statistic", "kernel", "calibration", "vertices", "motif", "suggestions"
+        keys: tuple[str, ...] = (
+            "statistic",
+            "kernel",
+            "calibration",
+            "vertices",
+            "motif",
+            "suggestions",
+        )
+        keys += ("layer", "pair_misfits") if self.pair_misfits else ()
         return {key: plain(getattr(self, key)) for key in keys} | {"pairs": plain(self.top_pairs())}
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -173,7 +186,25 @@ class Explanation(ExplanationValues):
             ("Shares", f"of the gKSS statistic {self.statistic:.4g}, with {self.kernel}"),
             ("P-values", f"adjusted over the vertices; {self.calibration} calibration"),
         ]
+        if self.layer != "ties":
+            lines.append(("Counted", f"the {self.layer}"))
         return Report(title, lines, [header, *map(_row, shown)])
+
+    def _pair_report(self) -> Report:
+        """List the pairs whose weights are furthest off."""
+        n_off = sum(
+            each.pvalue is not None and each.pvalue <= self.alpha for each in self.pair_misfits
+        )
+        title = "No pair is shown to be too heavy or too light. These come nearest"
+        if n_off:
+            title = f"{counted(n_off, 'pair')} far too heavy or too light"
+        elif self.pair_misfits[0].pvalue is None:
+            title = "The heaviest and lightest ties, against their fitted weights"
+        rows = map(_pair_row, self.pair_misfits[: min(n_off or _ROWS_SHOWN, _ROWS_SHOWN)])
+        return Report(title, [], [("Pair", "Weight", "Expected", "z", "Adjusted p"), *rows])
+
+    def _reports(self) -> list[Report]:
+        return [self._report(), *([self._pair_report()] if self.pair_misfits else [])]
 
     def _report(self) -> Report:
         strong = [each for each in self.suggestions[:3] if each.adjusted_pvalue <= self.alpha]
@@ -187,10 +218,10 @@ class Explanation(ExplanationValues):
         return replace(report, lines=[*report.lines, *(lines or [("Terms", none)])])
 
     def __repr__(self) -> str:
-        return repr(self._report())
+        return "\n\n".join(map(repr, self._reports()))
 
     def _repr_html_(self) -> str:
-        return self._report()._repr_html_()
+        return "".join(each._repr_html_() for each in self._reports())
 
 
 def _row(vertex: VertexMisfit) -> tuple[str, ...]:
@@ -201,3 +232,9 @@ def _row(vertex: VertexMisfit) -> tuple[str, ...]:
         f"{vertex.triangle_pvalue:.3g}",
     )
     return str(vertex.name), *degree, *cycles, f"{vertex.share:.3g}"
+
+
+def _pair_row(pair: PairMisfit) -> tuple[str, ...]:
+    pvalue = "" if pair.pvalue is None else f"{pair.pvalue:.3g}"
+    weights = (f"{each:,.0f}" if abs(each) >= 1e3 else f"{each:.3g}" for each in pair[2:4])
+    return f"{pair.first}, {pair.second}", *weights, f"{pair.z:.1f}", pvalue

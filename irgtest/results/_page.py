@@ -5,7 +5,9 @@ import html
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
+from irgtest import __version__
 from irgtest._support.text import Report
+from irgtest.exceptions import Message
 from irgtest.results.figures._style import picture
 
 if TYPE_CHECKING:
@@ -48,18 +50,25 @@ th:first-child, td:first-child { text-align: left; padding-left: 0; }
 class Page:
     """Parts are added in order. All that it is given is escaped."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(
+        self, title: str, is_of_command: bool = False, description: str | None = None
+    ) -> None:
+        self._style = "command" if is_of_command else ""  # in which options are spelled
         self._parts = [_HEAD, _tag("title", title), "</head><body>", _tag("h1", title)]
+        if description:
+            self.add("p", description)
 
     def add(self, tag: str, text: str) -> None:
-        self._parts.append(_tag(tag, text))
+        self._parts.append(_tag(tag, self._spelled(text)))
+
+    def _spelled(self, text: str) -> str:
+        return format(Message(text), self._style)
 
     def add_verdict(self, verdict: str, advice: str, is_rejected: bool) -> None:
         """Add the box that a reader sees first."""
         classes = "verdict rejected" if is_rejected else "verdict"
-        self._parts.append(
-            f'<p class="{classes}">{_tag("strong", verdict)}{html.escape(advice)}</p>'
-        )
+        content = _tag("strong", verdict) + html.escape(self._spelled(advice))
+        self._parts.append(f'<p class="{classes}">{content}</p>')
 
     def add_report(self, report: Report) -> None:
         """Add whichever of its title, its labelled lines and its table a report has."""
@@ -68,7 +77,8 @@ class Page:
         if report.lines:
             items = []
             for label, line in report.lines:
-                items += [_tag("dt", label), _tag("dd", line)] if label else [_tag("dd", line)]
+                items += [_tag("dt", label)] if label else []
+                items.append(_tag("dd", self._spelled(line)))
             self._parts.append(f"<dl>{''.join(items)}</dl>")
         if report.table:
             header, *rows = report.table
@@ -86,6 +96,13 @@ class Page:
             data = base64.b64encode(picture(draw, size)).decode()
             images += f'<img alt="{html.escape(words)}" src="data:image/png;base64,{data}">'
         self._parts.append(f'<div class="figures">{images}</div>' if len(figures) > 1 else images)
+
+    def add_command(self, command: str | None) -> None:
+        """Say what repeats the analysis, if that is known."""
+        if command:
+            self.add("h2", "To repeat it")
+            self.add("p", f"irgtest {__version__}:")
+            self.add("pre", command)
 
     def content(self) -> bytes:
         return "\n".join([*self._parts, "</body></html>\n"]).encode(errors="backslashreplace")

@@ -5,22 +5,26 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from irgtest._support.format_3 import with_citations
 from irgtest._support.frames import frame_of
 from irgtest._support.stored import public
-from irgtest._support.text import Report, plain
+from irgtest._support.text import Report, brief_signature, plain
 from irgtest._support.typing import State
 from irgtest.results._findings import (
     BEYOND_COUNT_NOTE,
     STEADIED_NOTE,
     component_table,
     findings,
+    furthest_count,
+    how_far,
     is_constant,
+    is_far,
     is_off_beyond_its_count,
     shown_z,
 )
 from irgtest.results._methods import methods_text
 from irgtest.results._values import ResultValues
-from irgtest.results._wording import in_a_sentence
+from irgtest.results._wording import in_a_sentence, verdict_of
 from irgtest.results.figures._verdict import plot_components, plot_null_distribution
 from irgtest.statistics._comparing import effect_size
 
@@ -32,6 +36,7 @@ _ROOM_IN_A_LINE = 66
 
 
 @public
+@brief_signature
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult(ResultValues):
     """The outcome of a test. Print it, or show it in a notebook.
@@ -51,16 +56,19 @@ class TestResult(ResultValues):
         that is not tested. Near them, or with ties, it is the p-value that decides.
     null_distribution : ndarray
         The statistic of each null graph; empty for an asymptotic p-value.
-    calibration : {"fixed", "conditional", "adjusted", "asymptotic"}
+    calibration : {"fixed", "conditional", "adjusted", "asymptotic", "permutation"}
         The one that was used.
     method, hypothesis : str
         The test and its null hypothesis, in words.
     notes : tuple of str
-        What else a reader of the p-value must know.
+        What else a reader of the p-value must know. Each is an `irgtest.exceptions.Message`.
     components : tuple of Component
         For the omnibus test, one for each statistic.
     expected, interval, z
         As in `Component`, for a test of one statistic against null graphs; else None.
+    factor : float or None
+        The largest `Component` ``factor``: how far off the model is, in plain counts. Unlike z, it
+        does not grow with the network. None for a test that has no counts.
     degrees_of_freedom : int or None
         For a likelihood ratio of nested models.
     warnings : tuple of str
@@ -75,6 +83,21 @@ class TestResult(ResultValues):
         That of irgtest.
     used_chain : bool
         Whether a Markov chain led from the graph to its null graphs.
+    is_exact : bool
+        Whether the level holds exactly under the hypothesis, and not just approximately.
+    n_resampled : int or None
+        How many pairs the kernels drew to flip in each graph. None if they flipped all.
+    held : tuple of str
+        What the null graphs share with the graph: "edges", "block_edges", "degrees", the degrees
+        of one side as "first_degrees" or "second_degrees", "mutual_pairs", and the terms' "totals"
+        or, where they are held loosely, "numeric_totals". With weights: "strengths",
+        "first_strengths", "second_strengths", "total_count" and "ties".
+    kind, model, procedure : str
+        The kind of graph; and the model and the test, as a sentence names them.
+    groups : str or None
+        The vertex attribute that holds the model's groups, if they came from one.
+    citations : tuple of (str, str)
+        For each source that the result rests on, a sentence and its reference.
 
     Examples
     --------
@@ -93,6 +116,9 @@ class TestResult(ResultValues):
         null.flags.writeable = False
         object.__setattr__(self, "null_distribution", null)
         object.__setattr__(self, "reject", bool(self.pvalue <= self.alpha))
+
+    def _from_plain(self, attributes: State) -> State:
+        return attributes if "citations" in attributes else with_citations(attributes)
 
     def __setstate__(self, state: State) -> None:
         super().__setstate__(state)
@@ -118,6 +144,12 @@ class TestResult(ResultValues):
         """The distance from their mean, in standard deviations."""
         return cast(float | None, self._effect("z"))
 
+    @property
+    def factor(self) -> float | None:
+        """The largest factor by which a count lies outside the null graphs' central 95%."""
+        furthest = furthest_count(self)
+        return furthest and furthest.factor
+
     def to_dict(self) -> dict[str, Any]:
         """Return every attribute, and ``n_simulations``, in types that JSON can hold.
 
@@ -127,7 +159,9 @@ class TestResult(ResultValues):
             Infinite numbers are None.
         """
         values = {each.name: plain(getattr(self, each.name)) for each in fields(self)}
-        values |= {key: plain(getattr(self, key)) for key in ("expected", "interval", "z")}
+        values |= {
+            key: plain(getattr(self, key)) for key in ("expected", "interval", "z", "factor")
+        }
         return {**values, "n_simulations": len(self.null_distribution)}
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -179,14 +213,17 @@ class TestResult(ResultValues):
         return findings(self)
 
     def _report(self, in_full: bool = False) -> Report:
-        verdict = "rejected" if self.reject else "not rejected"
         n_null = len(self.null_distribution)
-        source = f"{self.calibration}, {n_null:,} null graphs" if n_null else self.calibration
+        source = (
+            f"{self.calibration}, {n_null:,} {self._null_words}" if n_null else self.calibration
+        )
         lines = [
-            ("Result", f"{verdict} at level {self.alpha:g}: p = {self.pvalue:.3g}"),
+            ("Result", f"{verdict_of(self)}: p = {self.pvalue:.3g}"),
             ("Hypothesis", self.hypothesis),
             *self._findings(),
         ]
+        if is_far(self):
+            lines.append(("How far", how_far(self)))
         if self.pvalue_range:
             low, high = self.pvalue_range
             spread = f"That is the median of five posterior draws, whose p runs from {low:.3g}"
@@ -198,7 +235,7 @@ class TestResult(ResultValues):
             lines.append(
                 ("Statistic", f"{self.statistic:.4g} (usual under the null: {usual}{distance})")
             )
-        if constant := [in_a_sentence(each.name) for each in self.components if is_constant(each)]:
+        if constant := [in_a_sentence(each) for each in self.components if is_constant(each)]:
             lines.append(
                 ("Held constant", ", ".join(constant) if in_full else _in_one_line(constant))
             )
@@ -222,6 +259,9 @@ class TestResult(ResultValues):
 
     def __str__(self) -> str:
         return repr(self._report())
+
+    def __format__(self, style: str) -> str:
+        return format(self._report(), style)
 
     def __repr__(self) -> str:
         return (
@@ -250,5 +290,7 @@ def _flat(row: dict[str, Any]) -> dict[str, Any]:
         if key.endswith("interval"):
             flat[f"{key}_low"], flat[f"{key}_high"] = value or (np.nan, np.nan)
         else:
-            flat[key] = np.nan if value is None and key not in ("theme", "finding") else value
+            flat[key] = (
+                np.nan if value is None and key not in ("theme", "finding", "term") else value
+            )
     return flat

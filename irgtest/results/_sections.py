@@ -9,12 +9,6 @@ from irgtest.results._result import TestResult
 from irgtest.results._wording import explanation_of
 
 
-def verdict_of(result: TestResult) -> str:
-    """Say the outcome in a sentence."""
-    verdict = "rejected" if result.reject else "not rejected"
-    return f"The model is {verdict} at level {result.alpha:g}: p = {result.pvalue:.3g}."
-
-
 def add_effect_sizes(page: Page, result: TestResult) -> None:
     """Add the figure and the table of the statistics, and a line that explains each."""
     varying = [each for each in result.components if not is_constant(each)]
@@ -32,9 +26,7 @@ def add_effect_sizes(page: Page, result: TestResult) -> None:
     )
     if ("Note", STEADIED_NOTE) in summary.lines:
         page.add("p", STEADIED_NOTE)
-    page.add_report(
-        Report("", [(each.title, explanation_of(each.name, each.theme)) for each in varying])
-    )
+    page.add_report(Report("", [(each.title, explanation_of(each)) for each in varying]))
 
 
 def add_methods(page: Page, result: TestResult) -> None:

@@ -1,13 +1,13 @@
 """The values that results hold. Words and figures are made from these."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, NamedTuple, Self
 
 from irgtest._support.stored import Stored, public
 from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
-from irgtest.results._wording import title_of
+from irgtest.statistics._catalogue import BUILT_IN
 
 
 class _ComponentFields(NamedTuple):
@@ -56,6 +56,15 @@ class Component(_ComponentFields):
     steady_z : float
         The z that tables and figures give. It is ``z``, unless that is large only because the null
         graphs hardly vary in a count. It is then the difference in whole counts.
+    is_a_sign : bool
+        Whether it lies on a side that counts against the model, however slightly.
+    wl_height : int or None
+        For the gKSS with the Weisfeiler-Lehman kernel, that kernel's height.
+    term : str or None
+        For ``"terms"``, the interaction or bend that is most wanted, as a formula takes it.
+    factor : float or None
+        By what factor ``observed_count`` lies outside ``count_interval``; 1 inside it. A count of 0
+        is taken for a half. None where there is no such count, or it may be negative.
 
     Notes
     -----
@@ -82,29 +91,45 @@ class Component(_ComponentFields):
     expected_count: float | None = None
     count_interval: tuple[float, float] | None = None
     steady_z: float | None = None
+    is_a_sign: bool | None = None
+    label: str | None = None
+    wl_height: int | None = None
+    term: str | None = None
+
+    @property
+    def factor(self) -> float | None:
+        """By what factor its count lies outside the null graphs' central 95%."""
+        if self.observed_count is None or self.count_interval is None:
+            return None
+        numbers = own, low, high = self.observed_count, *self.count_interval
+        if min(numbers) < 0 or max(numbers) == float("inf"):
+            return None
+        larger, smaller = (own, high) if own > high else (max(own, low), own)
+        if all(float(each).is_integer() for each in numbers):
+            larger, smaller = max(larger, 0.5), max(smaller, 0.5)
+        return 1.0 if larger == smaller else larger / smaller if smaller else None
 
     @property
     def title(self) -> str:
         """The statistic's plain name."""
-        return title_of(self.name)
+        record = BUILT_IN.get(self.name)
+        return self.label or (record.label if record else self.name)
 
     def __new__(cls, *fields: Any, **named: Any) -> Self:
+        named.pop("factor", None)  # which follows from the others
         more = {key: named.pop(key) for key in _MORE if key in named}
         component = super().__new__(cls, *fields, **named)
         vars(component).update(more)
         return component
 
     def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | {key: getattr(self, key) for key in _MORE}
+        return super()._asdict() | {key: getattr(self, key) for key in (*_MORE, "factor")}
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | changes)
 
 
-_MORE = (
-    *("expected", "interval", "deviation", "z", "theme", "finding"),
-    *("observed_count", "expected_count", "count_interval", "steady_z"),
-)
+_MORE = tuple(Component.__annotations__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,6 +153,17 @@ class ResultValues(Stored):
     seed: int | None = None
     version: str | None = None
     used_chain: bool = False
+    _: KW_ONLY
+    procedure: str = ""
+    kind: str | None = None
+    model: str | None = None
+    held: tuple[str, ...] = ()
+    is_exact: bool | None = None
+    n_resampled: int | None = None
+    groups: str | None = None
+    citations: tuple[tuple[str, str], ...] = ()
+
+    _null_words: ClassVar = "null graphs"  # what the observed values are ranked among
 
 
 @public
@@ -170,6 +206,38 @@ class VertexMisfit(NamedTuple):
     expected_triangles: float
     triangle_residual: float
     triangle_pvalue: float
+
+
+@public
+class PairMisfit(NamedTuple):
+    """One pair of a weighted graph against its model.
+
+    Attributes
+    ----------
+    first, second : hashable
+        Its vertices' names, or else their positions. An arc leaves the first.
+    weight, expected : float
+        What it has, and the model's mean count or fitted weight.
+    z : float
+        How far apart those are, in about standard deviations. It is positive for a heavy pair.
+    pvalue : float or None
+        Adjusted over the pairs. None for a `WeightModel`, whose noise may have any tail.
+
+    Examples
+    --------
+    >>> from irgtest import CountModel, OmnibusTest
+    >>> visits = [[40, 3, 2, 4, 3], [2, 5, 3, 2, 4], [3, 2, 4, 5, 3], [1, 4, 3, 3, 5]]
+    >>> model = CountModel("edges", distribution="poisson").fit(visits)
+    >>> OmnibusTest(random_state=0).fit(model).explain(visits).pair_misfits[0][:3]
+    (0, 4, 40.0)
+    """
+
+    first: Hashable
+    second: Hashable
+    weight: float
+    expected: float
+    z: float
+    pvalue: float | None
 
 
 @public
@@ -216,6 +284,8 @@ class ExplanationValues(Stored):
     motif: str = "triangles"
     suggestions: tuple[Suggestion, ...] = ()
     alpha: float = 0.05
+    layer: str = "ties"
+    pair_misfits: tuple[PairMisfit, ...] = ()
 
     @property
     def unusual(self) -> tuple[VertexMisfit, ...]:

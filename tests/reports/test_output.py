@@ -163,7 +163,7 @@ def test_the_advice_keeps_found_groups():
     graph = IRGModel.from_probabilities(np.outer(weights, weights) * blocks).sample(random_state=0)
     model = IRGModel("sbm", n_groups=2, random_state=0).fit(graph)
     advice = advise(OmnibusTest(n_simulations=99, random_state=0).fit(model), graph)
-    assert "--model dcsbm" in advice.sentence
+    assert "--model dcsbm" in f"{advice.sentence:command}"
     assert advice.terms is None
 
 

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 _COLOURINGS = {
     "degree_residual": "Degree residual (standard deviations)",
-    "triangle_residual": "Triangle residual (standard deviations)",
+    "triangle_residual": "Residual of the {} (standard deviations)",
     "share": "Share of the gKSS statistic",
 }
 
@@ -126,7 +126,7 @@ def _misfits(explanation: ExplanationValues, color: str) -> tuple[Array, dict[st
     by_name = {vertex.name: vertex for vertex in explanation.vertices}
     values = np.array([getattr(by_name[name], color) for name in explanation.names])
     reach = max(np.abs(values).max(), 1e-300 if color == "share" else _LEAST_REACH)
-    label = _COLOURINGS[color].replace("Triangle", explanation.motif[:-1].capitalize())
+    label = _COLOURINGS[color].format(explanation.motif)
     return values, {"cmap": DIVERGING, "vmin": -reach, "vmax": reach}, label
 
 

@@ -5,7 +5,8 @@ import io
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from irgtest._support.checks import warn
+from irgtest._support.messages import warn
+from irgtest.exceptions import FitWarning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,8 +65,9 @@ def _letters_of(families: tuple[str, ...], sans_serif: tuple[str, ...]) -> froze
 def _warn_of_fonts(families: object) -> None:
     """Warn once for each choice of fonts."""
     warn(
+        FitWarning,
         "Matplotlib's fonts lack some letters of the names, so figures show their codes. To see "
-        'them, add a font that has them to matplotlib.rcParams["font.family"].'
+        'them, add a font that has them to matplotlib.rcParams["font.family"].',
     )
 
 

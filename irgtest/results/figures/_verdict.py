@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtri
 from irgtest._support.typing import Array
 from irgtest.results._findings import is_constant, shown_z
 from irgtest.results._values import Component, ResultValues
+from irgtest.results._wording import verdict_of
 from irgtest.results.figures._style import (
     BLUE,
     GREY,
@@ -37,9 +38,8 @@ _MARKS = {
 
 
 def _title(ax: "Axes", result: ResultValues) -> None:
-    verdict = "rejected" if result.reject else "not rejected"
-    title = f"{result.method}\np = {result.pvalue:.3g} ({result.calibration}): {verdict}"
-    ax.set_title(literal(f"{title} at level {result.alpha:g}"), fontsize="medium", wrap=True)
+    title = f"{result.method}\np = {result.pvalue:.3g} ({result.calibration}): {verdict_of(result)}"
+    ax.set_title(literal(title), fontsize="medium", wrap=True)
 
 
 def _limit_density(result: ResultValues) -> tuple[Array, Array]:
@@ -98,7 +98,9 @@ def plot_null_distribution(result: ResultValues, *, ax: "Axes | None" = None) ->
     ax.set_xlim(left, right)
     ax.set_ylim(0, 1.3 * ax.get_ylim()[1])
     ax.set_xlabel("Least p-value of the components" if result.components else "Statistic")
-    ax.set_ylabel("Density" if result.calibration == "asymptotic" else "Null graphs")
+    ax.set_ylabel(
+        "Density" if result.calibration == "asymptotic" else result._null_words.capitalize()
+    )
     ax.legend(loc="upper center", ncols=3, fontsize="small", framealpha=1)
     _title(ax, result)
     return ax
@@ -128,7 +130,7 @@ def plot_components(result: ResultValues, *, ax: "Axes | None" = None) -> "Axes"
     >>> from irgtest.datasets import load_karate
     >>> graph = load_karate()
     >>> len(plot_components(OmnibusTest().fit(graph).test(graph)).get_yticks())
-    14
+    15
     """
     expect(result, ResultValues, "test(graph)")
     if not result.components:
@@ -148,20 +150,23 @@ def plot_components(result: ResultValues, *, ax: "Axes | None" = None) -> "Axes"
         bands[:, 0],
         color=SKY,
         alpha=0.6,
-        label="95% of null graphs",
+        label=f"95% of {result._null_words}",
     )
     marks = np.array([_mark(each, result.alpha) for each in parts])
     for label, (marker, colour) in _MARKS.items():
         if (is_marked := marks == label).any():
             ax.plot(z[is_marked], rows[is_marked], marker, color=colour, label=label)
     ax.set_yticks(rows, [literal(each.title) for each in parts])
-    ax.set(xlabel="Standard deviations from the null graphs' mean", ylim=(len(parts) - 0.4, -0.6))
+    ax.set(
+        xlabel=f"Standard deviations from the {result._null_words}' mean",
+        ylim=(len(parts) - 0.4, -0.6),
+    )
     if reach > 50:
         ax.set_xscale("symlog", linthresh=10)
         ax.xaxis.set_major_formatter("{x:g}")
-        ax.set_xlabel(f"{ax.get_xlabel()} (logarithmic beyond 10)")
+        ax.set_xlabel(f"{ax.get_xlabel()}\n(logarithmic beyond 10)")
     ax.set_xlim(min(-4, 1.2 * z.min()), max(4, 1.2 * z.max()))
-    below = -0.55 / (ax.bbox.height / ax.figure.dpi)
+    below = -(0.7 if reach > 50 else 0.55) / (ax.bbox.height / ax.figure.dpi)
     ax.legend(
         loc="upper center", bbox_to_anchor=(0.4, below), ncols=2, fontsize="small", frameon=False
     )
@@ -178,7 +183,7 @@ def _mark(component: Component, alpha: float) -> str:
     low, high = component.interval or (-np.inf, np.inf)
     if low <= component.statistic <= high:
         return _NOT_OFF
-    return _NOT_TESTED if component.meaning == "no sign of misfit" else _OFF_ALONE
+    return _NOT_TESTED if component.is_a_sign is False else _OFF_ALONE
 
 
 def _distance(component: Component) -> float:
