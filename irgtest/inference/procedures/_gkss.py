@@ -1,19 +1,22 @@
 """The kernel Stein test of Fatima and Reinert."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from irgtest._support.stored import public
-from irgtest._support.typing import GraphLike, GroupsLike, RandomState, Resample, State
-from irgtest.inference._case import Case
+from irgtest._support.typing import GraphLike, GroupsLike, State
+from irgtest.graphs._weighting import TIES
+from irgtest.inference._case import Case, main_layer
 from irgtest.inference._model_test import ModelTest
 from irgtest.inference._verdict import ranked_result
 from irgtest.kernels._base import Kernel
 from irgtest.kernels._flips import all_flips
 from irgtest.kernels._user import KernelLike, as_kernel, copy_kernel
-from irgtest.models._given import Template
 from irgtest.models._null_model import NullModel
 from irgtest.results._result import TestResult
 from irgtest.results._stein_matrix import SteinMatrix
@@ -25,10 +28,11 @@ _MOST_MATRIX_PAIRS = 5000
 
 
 @public
+@dataclass(eq=False, repr=False)
 class GKSSTest(ModelTest):
     """The graph kernel Stein test (IRG-gKSS) of whether a graph fits a model.
 
-    The statistic is the paper's IRG-gKSS squared, and the test is two-sided.
+    It measures how far flipping single pairs, as the model would, changes the graph's features.
 
     Parameters
     ----------
@@ -43,8 +47,9 @@ class GKSSTest(ModelTest):
         The number of null graphs, the paper's M.
     resample : int, float or "auto", optional
         Draw this many pairs (the paper's B), or this fraction of them, with replacement and
-        afresh for each graph. By default every pair is used. "auto" uses every pair up to 100
-        vertices, and beyond that a stratified sample whose cost is in proportion to the edges.
+        afresh for each graph. By default every pair is used. "auto" uses every pair while that is
+        forecast to take about 5 ms a graph or less, and always up to 100 vertices if undirected.
+        Beyond that, it draws a stratified sample whose cost is in proportion to the edges.
     resample_scheme : {"uniform", "stratified"}, default="uniform"
         "stratified" draws half from the edges and half from the non-edges, and weights them.
         On a large sparse graph it has far more power.
@@ -68,6 +73,19 @@ class GKSSTest(ModelTest):
     kernel_ : kernel
         The copy of ``kernel`` that is used.
 
+    Notes
+    -----
+    **Hypothesis.** The graph x was drawn from the model, in the sense that ``calibration`` gives.
+
+    **Statistic.** Let ``x^s`` be the graph with the pair s flipped, ``w_s = |x_s - p_s|`` for that
+    pair's probability ``p_s``, N the number of pairs, and K the kernel. Then::
+
+        gKSS^2 = sum over s and t of w_s w_t [K(x^s, x^t) - K(x^s, x) - K(x, x^t) + K(x, x)] / N^2
+
+    **Algorithm.** The same number is computed for M null graphs. The p-value is twice the share of
+    all M + 1 graphs that lie at least as far out on the graph's own side, and at most 1. The
+    built-in kernels need no Gram matrix, as they add up what each flip does to their features.
+
     References
     ----------
     .. [1] A. Fatima and G. Reinert, "A pure hypothesis test for inhomogeneous random graph models
@@ -86,30 +104,7 @@ class GKSSTest(ModelTest):
     (1.9371, True)
     """
 
-    def __init__(
-        self,
-        kernel: KernelLike | None = None,
-        *,
-        model: Template = None,
-        n_simulations: int = 999,
-        resample: Resample = None,
-        resample_scheme: str = "uniform",
-        calibration: str = "auto",
-        alpha: float = 0.05,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.kernel = kernel
-        self.model = model
-        self.n_simulations = n_simulations
-        self.resample = resample
-        self.resample_scheme = resample_scheme
-        self.calibration = calibration
-        self.alpha = alpha
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.progress = progress
+    kernel: KernelLike | None = None
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters. ``kernel__h`` also works where the kernel is the default.
@@ -134,10 +129,10 @@ class GKSSTest(ModelTest):
         kernel = copy_kernel(self.kernel)
         as_kernel(kernel)
         self.kernel_ = kernel
-        return {"kernel": kernel}
+        return {"kernel": kernel, "layer": main_layer(null)}
 
     def _chosen_statistics(self, choices: State) -> Sequence[Statistic]:
-        return kernel_statistics([as_kernel(choices["kernel"])])
+        return kernel_statistics([as_kernel(choices["kernel"])], choices.get("layer", TIES))
 
     def _explained_kernel(self) -> Kernel:
         return as_kernel(self.kernel_)
@@ -145,7 +140,9 @@ class GKSSTest(ModelTest):
     def _test(self, case: Case) -> TestResult:
         statistics = self._statistics(case)
         method = f"gKSS test with {statistics[0].name}{case.plan_for(statistics).describe()}"
-        return ranked_result(case, statistics[0], method, reuse=True)
+        return ranked_result(
+            case, statistics[0], reuse=True, method=method, procedure=f"its {method}"
+        )
 
     def stein_matrix(self, graph: GraphLike) -> SteinMatrix:
         """Compute the paper's h(s, s') for all pairs, whatever ``resample`` is.
@@ -167,9 +164,12 @@ class GKSSTest(ModelTest):
                 f"stein_matrix has a limit of {_MOST_MATRIX_PAIRS:,} pairs (100 vertices), but "
                 f"this graph has {n_pairs:,}. Use explain(graph) for each pair's row sum."
             )
-        source = PairPlan().source(case.graph.batch(), case.hypothesis.probabilities, np.empty(0))
+        setting, batch = case.setting.layer(case.main_layer, case.graph.batch())
+        source = PairPlan().source(batch, setting.probabilities, np.empty(0))
         u, v, signed = (rows[0] for rows in all_flips(source))
         u, v, signed = (each[~case.graph.kind.is_excluded(u, v)] for each in (u, v, signed))
         kernel, w = self._explained_kernel(), np.abs(signed) * n_pairs
         pairs = [(name_of(a), name_of(b)) for a, b in zip(u.tolist(), v.tolist(), strict=True)]
-        return SteinMatrix(kernel._stein_matrix(case.graph, case.setting.labels, u, v, w), pairs)
+        return SteinMatrix(
+            kernel._stein_matrix(next(batch.graphs()), setting.labels, u, v, w), pairs
+        )

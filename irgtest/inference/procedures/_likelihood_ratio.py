@@ -1,16 +1,17 @@
 """The likelihood ratio test."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
-from sklearn.base import clone
 
 from irgtest._support.stored import public
-from irgtest._support.typing import GroupsLike, RandomState, Resample, State
-from irgtest.graphs._groups import Groups, groups_from_plain, groups_to_plain, resolve_groups
+from irgtest._support.typing import GroupsLike, State
+from irgtest.graphs._groups import groups_from_plain, groups_to_plain, resolve_groups
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.inference._case import Case
 from irgtest.inference._model_test import ModelTest
@@ -23,26 +24,20 @@ from irgtest.inference.procedures._nesting import (
     degrees_of_freedom,
     is_nested,
 )
-from irgtest.models._abilities import Likelihood
-from irgtest.models._catalogue import family_from_plain, family_named, larger_families
-from irgtest.models._estimator import GraphModel, is_specified
-from irgtest.models._given import Template, as_model, thaw
-from irgtest.models._hypotheses import EdgeProbabilities
-from irgtest.models._irg_model import IRGModel
-from irgtest.models._logistic_model import LogisticModel
+from irgtest.models._catalogue import family_from_plain, larger_families
+from irgtest.models._estimator import NO_MAXIMUM
+from irgtest.models._given import Template, as_model, check_template, is_ready
+from irgtest.models._likelihood import Likelihood
 from irgtest.models._model import Model
 from irgtest.models._null_model import NullModel
 from irgtest.results._result import TestResult
 from irgtest.statistics._measure import Statistic
 
-_NO_MAXIMUM = (
-    "a LatentSpaceModel or a SimulatedModel, which has no greatest likelihood for "
-    "LikelihoodRatioTest to compare. Use OmnibusTest."
-)
 _AGAINST = "Likelihood ratio test against"
 
 
 @public
+@dataclass(eq=False, repr=False)
 class LikelihoodRatioTest(ModelTest):
     """Test a model against another inhomogeneous random graph, by twice the log ratio.
 
@@ -69,6 +64,18 @@ class LikelihoodRatioTest(ModelTest):
     model_ : IRGModel
         The null model.
 
+    Notes
+    -----
+    **Hypothesis.** The graph was drawn from the null model, and not just from the alternative.
+
+    **Statistic.** With each model's greatest log-likelihood L, in which each pair counts once::
+
+        T = 2 (L_alternative - L_null)
+
+    **Algorithm.** T is set against the chi-square law, with as many degrees of freedom as the
+    alternative has more parameters. Where that law does not serve, both models are fitted to each
+    null graph too, and the p-value is the share of all the graphs whose T is at least as large.
+
     Examples
     --------
     >>> from irgtest import IRGModel, LikelihoodRatioTest
@@ -80,64 +87,30 @@ class LikelihoodRatioTest(ModelTest):
     (59.83, 2, True)
     """
 
-    def __init__(
-        self,
-        alternative: Template = None,
-        *,
-        model: Template = None,
-        n_simulations: int = 999,
-        resample: Resample = None,
-        resample_scheme: str = "uniform",
-        calibration: str = "auto",
-        alpha: float = 0.05,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.alternative = alternative
-        self.model = model
-        self.n_simulations = n_simulations
-        self.resample = resample
-        self.resample_scheme = resample_scheme
-        self.calibration = calibration
-        self.alpha = alpha
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.progress = progress
+    alternative: Template = None
 
     def _choose(self, null: NullModel, groups: GroupsLike) -> State:
-        given: Any = self.alternative
-        if not isinstance(thaw(given), GraphModel | None):
-            raise TypeError(
-                "alternative must be an IRGModel or a LogisticModel, got "
-                f"{type(thaw(given)).__name__}."
+        given, model = check_template("alternative", self.alternative), null.model
+        if model is None or (model.family and not model.likelihood):
+            raise ValueError(
+                f"The null, a {model.title if model else 'SimulatedModel'}, {NO_MAXIMUM}"
             )
-        if not isinstance(null, EdgeProbabilities) or not isinstance(
-            null.model.family, Likelihood | None
-        ):
-            raise ValueError(f"The null is {_NO_MAXIMUM}")
-        is_frozen = thaw(given) is not given
-        if given is not None and (is_frozen or is_specified(given)):
-            rival = as_model(given, "alternative").reordered(null.model, "the null model")
+        if is_ready(given):
+            rival = as_model(given, "alternative").reordered(model, "the null model")
             return {"given": rival.probabilities.to_plain(), "name": f"a given {rival.title}"}
         if given is None:
             return {"family": None, "groups": groups_to_plain(groups)}
-        if not isinstance(given, IRGModel | LogisticModel):
-            raise ValueError(f"The alternative is {_NO_MAXIMUM}")
-        if isinstance(given, IRGModel):
-            return _block_alternative(given, null.model, groups)
-        return {"estimator": clone(given), "family": None, "groups": groups_to_plain(None)}
+        return dict(given._as_alternative(model, groups))
 
     def _rival(self, case: Case) -> Rival:
         """Return the alternative that is to be estimated: the user's, or the least larger one."""
         choices, null = self._setup.choices, _null_of(case)
         if "estimator" in choices:
-            return Rival(*choices["estimator"]._family(case.graph, None))
+            return Rival(*choices["estimator"]._family(case.graph))
         given_groups = groups_from_plain(choices["groups"])
         groups = null.groups if given_groups is None else resolve_groups(given_groups, case.graph)
-        family = family_from_plain(choices["family"])
-        if isinstance(family, Likelihood):
-            return Rival.of(family, groups)
+        if family := family_from_plain(choices["family"]):
+            return Rival.of(cast(Likelihood, family), groups)
         *smaller, largest = (
             Rival.of(each, groups) for each in larger_families(null.family, null.kind)
         )
@@ -149,9 +122,9 @@ class LikelihoodRatioTest(ModelTest):
     def _statistics(self, case: Case) -> Sequence[Statistic]:
         choices, model = self._setup.choices, _null_of(case)
         null: Rival | Probabilities | float = model.probabilities
-        if case.is_conditional and isinstance(model.family, Likelihood):
-            null = Rival(model.family, model.groups)
-            if model.family.holds_its_maximum:
+        if case.is_conditional and model.likelihood:
+            null = Rival(model.likelihood, model.groups)
+            if model.likelihood.holds_its_maximum:
                 null = null.log_likelihood(case.graph)
         if "given" in choices:
             given = Probabilities.from_plain(choices["given"]).on(case.graph.kind)
@@ -165,7 +138,7 @@ class LikelihoodRatioTest(ModelTest):
         (statistic,) = self._statistics(case)
         method = f"{_AGAINST} {statistic.name}"
         if "given" in choices:
-            return ranked_result(case, statistic, method, reuse=True)
+            return ranked_result(case, statistic, reuse=True, method=method)
         rival = self._rival(case)
         freedom = degrees_of_freedom(null, rival, case.is_conditional)
         if self._setup.calibration == "auto":
@@ -175,12 +148,18 @@ class LikelihoodRatioTest(ModelTest):
                     "with fewer parameters, so the chi-square law does not hold. Choose a larger "
                     'alternative, or simulate with calibration="conditional" or "fixed".'
                 )
-            if chi_square_serves(null, rival, freedom, case.is_conditional):
+            has_limit = not case.hypothesis.allows_for_error
+            if has_limit and chi_square_serves(null, rival, freedom, case.is_conditional):
                 return _chi_square_result(case, statistic, rival, freedom)
         # An alternative that reads the tested graph's attributes may be another for each graph.
         reads_graph = "estimator" in choices or isinstance(choices["groups"].get("given"), str)
-        result = ranked_result(case, statistic, method, reuse=not reads_graph)
-        return replace(result, degrees_of_freedom=freedom or None)
+        return ranked_result(
+            case,
+            statistic,
+            reuse=not reads_graph,
+            method=method,
+            degrees_of_freedom=freedom or None,
+        )
 
 
 def _null_of(case: Case) -> Model:
@@ -189,33 +168,13 @@ def _null_of(case: Case) -> Model:
     return case.hypothesis.estimate
 
 
-def _block_alternative(given: IRGModel, null: Model, groups: GroupsLike) -> State:
-    """Return the family of an alternative and its groups: its own, or else those given to fit."""
-    if given.n_groups is not None:
-        raise ValueError(
-            "An alternative with n_groups has no maximum to compare. Test the null with "
-            "OmnibusTest, and compare numbers of groups with compare_models."
-        )
-    chosen: Groups | GroupsLike = groups if given.groups is None else given.groups
-    if hasattr(given, "_model") and given.groups_ is not None:
-        chosen = given._model.reordered(null, "the null model").groups
-    family = family_named(given.family, given.reciprocity)
-    return {"family": family.to_plain(), "groups": groups_to_plain(chosen)}
-
-
 def _chi_square_result(case: Case, statistic: Statistic, rival: Rival, freedom: int) -> TestResult:
     """Set the observed ratio against Wilks's limit."""
     value = float(observe(case, [statistic])[0])
-    note = "The chi-square law is a limit: the level is not guaranteed on this graph."
-    if rival.family.has_vertex_effects:
-        note += (
-            " With a parameter for each vertex it is only a rough guide; "
-            'calibration="conditional" or "fixed" simulates instead.'
-        )
     return asymptotic_result(
         case,
         chdtrc(freedom, value),
-        [note],
+        "chi-square",
         statistic=value,
         critical_values=(-np.inf, float(chdtri(freedom, case.alpha))),
         method=f"{_AGAINST} {statistic.name}, on {freedom} degrees of freedom",

@@ -11,8 +11,8 @@ from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.models._abilities import Likelihood
 from irgtest.models._counts import count_mutual
+from irgtest.models._likelihood import Likelihood
 from irgtest.models._model import Model
 from irgtest.samplers._independent import fixed_sampler
 from irgtest.statistics._measure import View
@@ -81,8 +81,8 @@ class Ratio:
 
 def is_nested(null: Model, rival: Rival) -> bool:
     """Tell whether the rival's family holds the null's family or, if it has none, its values."""
-    if isinstance(null.family, Likelihood):
-        return rival.family.contains(rival.groups, null.family, null.groups, null.kind)
+    if null.likelihood:
+        return rival.family.contains(rival.groups, null.likelihood, null.groups, null.kind)
     return _is_constant_by_block(null.probabilities, rival.groups)
 
 

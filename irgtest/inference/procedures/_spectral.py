@@ -1,22 +1,23 @@
 """Lei's spectral test."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from irgtest._support.checks import check_integer
+from irgtest._support.citations import LEI
 from irgtest._support.memory import require_memory
 from irgtest._support.stored import public
-from irgtest._support.typing import Array, GroupsLike, RandomState, Resample, State
+from irgtest._support.typing import Array, GroupsLike, State
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.inference._case import Case
 from irgtest.inference._model_test import ModelTest
 from irgtest.inference._simulation import observe, simulate
 from irgtest.inference._verdict import asymptotic_result, ranked_result
 from irgtest.kernels._flips import Cost, Workload
-from irgtest.models._abilities import SpectralLimit
-from irgtest.models._given import Template
 from irgtest.models._hypotheses import Fixed
 from irgtest.models._null_model import NullModel
 from irgtest.results._result import TestResult
@@ -40,32 +41,29 @@ class _Edges:
         return dense_cost(load.n)
 
 
-def _is_source(case: Case) -> bool:
-    """Tell whether the probabilities were estimated from the tested graph."""
-    hypothesis = case.hypothesis
-    return hypothesis.is_source if isinstance(hypothesis, Fixed) else case.is_conditional
-
-
 def _smoothed(case: Case) -> Probabilities:
     """Return Lei's estimate where the model was estimated from this graph alone."""
     model = case.hypothesis.estimate
-    is_only_source = model and _is_source(case) and len(set(model.sources)) == 1
-    if model and is_only_source and isinstance(model.family, SpectralLimit):
-        return model.family.spectral_estimate(case.graph, model.groups) or model.probabilities
+    if model and model.family and case.hypothesis.saw_the_graph and len(set(model.sources)) == 1:
+        return (
+            model.family.spectral_estimate(case.graph, model.groups)
+            or case.hypothesis.probabilities
+        )
     return case.hypothesis.probabilities
 
 
 def _theory_covers(case: Case) -> bool:
     """Tell whether the Tracy-Widom limit is known to hold for a case."""
     model = case.hypothesis.estimate
-    if model is None or not case.graph.kind.is_plain:
+    if model is None or case.hypothesis.allows_for_error or not case.graph.kind.is_plain:
         return False
-    if not case.is_conditional:
+    if not case.is_conditional or model.family is None:
         return True
-    return isinstance(model.family, SpectralLimit) and not model.family.has_unknowns
+    return model.family.has_spectral_limit and not model.family.has_unknowns
 
 
 @public
+@dataclass(eq=False, repr=False)
 class SpectralTest(ModelTest):
     """Lei's test, on the largest singular value of the standardised residual matrix.
 
@@ -89,6 +87,19 @@ class SpectralTest(ModelTest):
     model_ : IRGModel
         The null model.
 
+    Notes
+    -----
+    **Hypothesis.** The graph was drawn from the model; in Lei's theory, from some block model.
+
+    **Statistic.** With A the adjacency matrix of n vertices and P the probabilities, it is::
+
+        T = n^(2/3) (sigma_1 - 2),   where sigma_1 is the largest singular value of
+        (A - P) / sqrt((n - 1) P (1 - P))
+
+    **Algorithm.** Each end of the spectrum is moved to the centre and scale of the Tracy-Widom law
+    TW1, by ``n_bootstrap`` graphs from P. The p-value is then ``min(1, 2 P(TW1 > T))``. Where
+    ``calibration`` says so, the plain T is ranked among the null graphs instead.
+
     References
     ----------
     .. [1] J. Lei, "A goodness-of-fit test for stochastic block models", Annals of Statistics 44,
@@ -104,32 +115,14 @@ class SpectralTest(ModelTest):
     (6.8834, True)
     """
 
-    def __init__(
-        self,
-        *,
-        n_bootstrap: int | None = 50,
-        model: Template = None,
-        n_simulations: int = 999,
-        resample: Resample = None,
-        resample_scheme: str = "uniform",
-        calibration: str = "auto",
-        alpha: float = 0.05,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.n_bootstrap = n_bootstrap
-        self.model = model
-        self.n_simulations = n_simulations
-        self.resample = resample
-        self.resample_scheme = resample_scheme
-        self.calibration = calibration
-        self.alpha = alpha
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.progress = progress
+    n_bootstrap: int | None = field(default=50, kw_only=True)
 
     def _choose(self, null: NullModel, groups: GroupsLike) -> State:
+        if null.model and null.model.response != "ties":
+            raise ValueError(
+                f"SpectralTest is for ties, and a {null.model.title} is for weights. Use "
+                "OmnibusTest, whose statistics include the eigenvalues."
+            )
         n_bootstrap = 0 if self.n_bootstrap is None else self.n_bootstrap
         if check_integer("n_bootstrap", n_bootstrap, 0) == 1:
             raise ValueError("n_bootstrap must be 0, for the plain test, or at least 2; got 1.")
@@ -141,21 +134,26 @@ class SpectralTest(ModelTest):
         return {"n_bootstrap": int(n_bootstrap)}
 
     def _statistics(self, case: Case) -> Sequence[Statistic]:
-        return [Statistic("singular value", _Edges(_smoothed(case)), 2)]
+        return [Statistic("singular value", _Edges(_smoothed(case)), 2, citation=LEI)]
 
     def _test(self, case: Case) -> TestResult:
         statistics = self._statistics(case)
         if self._setup.calibration != "auto" or not _theory_covers(case):
-            return ranked_result(case, statistics[0], "Spectral test", reuse=not _is_source(case))
+            return ranked_result(
+                case, statistics[0], reuse=not case.hypothesis.saw_the_graph, method="Spectral test"
+            )
         plain = not self._setup.choices["n_bootstrap"]
         statistic = float(observe(case, statistics)[0] if plain else self._corrected(case))
+        method = "Lei's spectral test" if plain else "Lei's spectral test, bootstrap-corrected"
         return asymptotic_result(
             case,
             2 * tracy_widom.upper_tail(statistic),
-            ["The Tracy-Widom law is a limit: the level is not guaranteed on this graph."],
+            "Tracy-Widom",
+            LEI,
             statistic=statistic,
             critical_values=(-np.inf, tracy_widom.upper_quantile(case.alpha / 2)),
-            method="Lei's spectral test" if plain else "Lei's spectral test, bootstrap-corrected",
+            method=method,
+            procedure=method if plain else f"{method} with the seed {case.setup.root}",
         )
 
     def _corrected(self, case: Case) -> float:
@@ -166,7 +164,7 @@ class SpectralTest(ModelTest):
         bootstrap = replace(case, hypothesis=Fixed(case.graph, case.setup.root, smoothed))
         ends = [Statistic("ends", _Edges(probabilities), slice(2))]
         count = self._setup.choices["n_bootstrap"]
-        table = simulate(bootstrap, ends, reuse=not _is_source(case), count=count)
+        table = simulate(bootstrap, ends, reuse=not case.hypothesis.saw_the_graph, count=count)
         spread = table[1:].std(axis=0, ddof=1)
         # Where the draws do not vary there is no scale to correct.
         scale = tracy_widom.DEVIATION / np.where(spread > 1e-9, spread, tracy_widom.DEVIATION)
