@@ -10,10 +10,11 @@ import numpy as np
 from irgtest._support.typing import Array, GraphLike
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._groups import Groups, resolve_groups
-from irgtest.graphs.inputs._convert import as_graph
+from irgtest.graphs._weighting import STRONG_TIES, TERMS, TIES
 from irgtest.inference._engine import Runner, in_batches
+from irgtest.inference._lacking_columns import lacking_columns
 from irgtest.inference._setup import Setup
-from irgtest.models._null_model import Hypothesis
+from irgtest.models._null_model import Hypothesis, NullModel
 from irgtest.samplers._base import Sampler
 from irgtest.statistics._battery import settled
 from irgtest.statistics._measure import Setting, Statistic
@@ -82,7 +83,20 @@ class Case:
             self.labels.of_ends(self.graph.kind),
             self.graph.names,
             {**self.graph.attributes, **self.labels.as_attributes()},
+            self.graph.graph_attributes,
+            weighting=self.hypothesis.weighting,
         )
+
+    @property
+    def main_layer(self) -> str:
+        """The ties or, where the null graphs hold those, the strong ties."""
+        return main_layer(self.setup.model)
+
+    def setting_for(self, statistics: Sequence[Statistic]) -> Setting:
+        """Add what only some statistics need."""
+        if any(each.needs == TERMS for each in statistics):
+            return replace(self.setting, lacking=lacking_columns(self.hypothesis))
+        return self.setting
 
     def n_null(self, wanted: int | None = None) -> int:
         """Return how many null graphs to use: ``n_simulations``, unless they run out."""
@@ -97,10 +111,15 @@ class Case:
         """Yield the first null graphs as users get them."""
         size = 1 + int(_SECONDS_AT_ONCE / (self.sampler.seconds + _SECONDS_TO_CONVERT))
         for seeds in in_batches(self.null_seeds(self.n_null(count)), size):
-            yield from self.sampler.draw(seeds).igraphs(self.graph.names, self.setting.attributes)
+            yield from self.setting.igraphs(self.sampler.draw(seeds))
+
+
+def main_layer(model: NullModel) -> str:
+    """Return the layer that a test of one statistic sees."""
+    return TIES if TIES in model.offers else STRONG_TIES
 
 
 def cases_of(graph: GraphLike, setup: Setup, runner: Runner, alpha: float) -> list[Case]:
     """Return a case for each hypothesis that the null model has about a graph."""
-    hypotheses = setup.model.hypotheses(as_graph(graph), setup.calibration, setup.root)
+    hypotheses = setup.model.hypotheses(setup.model.read(graph), setup.calibration, setup.root)
     return [Case(hypothesis, setup, runner, alpha) for hypothesis in hypotheses]

@@ -4,8 +4,9 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from irgtest._support.checks import warn
 from irgtest._support.memory import fits_in_memory, require_memory
+from irgtest._support.messages import warn
+from irgtest.exceptions import FitWarning
 from irgtest.graphs._kind import Kind
 from irgtest.kernels._flips import CHUNK, Cost, Workload
 from irgtest.statistics._battery import cost_of, uses_flips
@@ -76,7 +77,7 @@ class Forecast:
         slowdown = 1.0 if measured is None else measured / self.cost().seconds
         seconds = self._total(self.cost(), slowdown)[0]
         if seconds > _TOO_LONG:
-            warn(f"This will take {_duration(seconds)}. {self._cure(slowdown)}")
+            warn(FitWarning, f"This will take {_duration(seconds)}. {self._cure(slowdown)}")
         return seconds > _TOO_LONG
 
 

@@ -1,14 +1,19 @@
 """What every test shares: the methods that users and scikit-learn call."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import igraph
 import numpy as np
+from sklearn.base import OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from irgtest._support.checks import check_choice, check_integer, check_real
 from irgtest._support.estimator import GraphEstimator
+from irgtest._support.memory import memory_explained
 from irgtest._support.seeds import root_seed
 from irgtest._support.typing import (
     Array,
@@ -24,7 +29,7 @@ from irgtest.inference._case import Case, cases_of
 from irgtest.inference._engine import Runner
 from irgtest.inference._forecast import check_least_memory
 from irgtest.inference._middle_draw import middle_case
-from irgtest.inference._scores import decision_score
+from irgtest.inference._scores import decision_score, offset_of
 from irgtest.inference._setup import CALIBRATIONS, Setup, labels_for, ready_model
 from irgtest.inference._simulation import observe
 from irgtest.inference._vertex_misfit import explain
@@ -34,25 +39,24 @@ from irgtest.models._given import ModelLike, Template
 from irgtest.models._null_model import NullModel
 from irgtest.results._explanation import Explanation
 from irgtest.results._result import TestResult
-from irgtest.results._wording import Wording
 from irgtest.statistics._measure import Statistic
 from irgtest.statistics._pair_plan import PairPlan
 from irgtest.statistics.measures._kernels import check_kernels
 
 
-class ModelTest(GraphEstimator):
-    """A subclass defines ``_choose``, its statistics and ``_test``."""
+@dataclass(kw_only=True, eq=False, repr=False)
+class ModelTest(OutlierMixin, GraphEstimator):
+    """A subclass is a dataclass too. It defines ``_choose``, its statistics and ``_test``."""
 
-    _setup: Setup
-    model: Template
-    n_simulations: int
-    resample: Resample
-    resample_scheme: str
-    calibration: str
-    alpha: float
-    n_jobs: int | None
-    random_state: RandomState
-    progress: bool | str
+    model: Template = None
+    n_simulations: int = 999
+    resample: Resample = None
+    resample_scheme: str = "uniform"
+    calibration: str = "auto"
+    alpha: float = 0.05
+    n_jobs: int | None = None
+    random_state: RandomState = None
+    progress: bool | str = "auto"
 
     def fit(
         self, null: ModelLike | GraphsLike, y: object = None, *, groups: GroupsLike = None
@@ -136,7 +140,8 @@ class ModelTest(GraphEstimator):
         TestResult
             The p-value, and what stands behind it.
         """
-        return self._test(self._case(graph))
+        with memory_explained("This test", "Lower n_jobs or resample, or use fewer statistics."):
+            return self._test(self._case(graph))
 
     def score_samples(self, graphs: GraphsLike) -> Array:
         """Test each graph.
@@ -169,11 +174,38 @@ class ModelTest(GraphEstimator):
         """
         return np.where(self.score_samples(graphs) <= self._alpha(), -1, 1)
 
+    def fit_predict(self, graphs: GraphsLike, y: object = None, **options: Any) -> Array:
+        """Fit the test to some graphs, and judge each of them against the others.
+
+        Parameters
+        ----------
+        graphs : list of graphs
+            On the same vertices.
+        y : ignored
+            For scikit-learn.
+        **options
+            Those of `fit`.
+
+        Returns
+        -------
+        ndarray of shape (len(graphs),)
+            As from `predict`.
+        """
+        listed = list_graphs(graphs)
+        return self.fit(listed, **options).predict(listed)
+
+    @property
+    def offset_(self) -> float:
+        """The least p-value that is not rejected, which is just above ``alpha``."""
+        check_is_fitted(self)
+        return offset_of(self._alpha())
+
     def decision_function(self, graphs: GraphsLike) -> Array:
         """Score each graph, as scikit-learn's outlier detectors do: the lower, the more abnormal.
 
-        The score is ``log(p / alpha)``. Where the p-value has reached its floor, the score goes on
-        falling with the graph's distance from the null graphs, so that it still ranks them.
+        The score is ``score_samples(graphs) - offset_``: the p-value less the level. Where the
+        p-value has reached its floor, the score goes on falling by up to 1e-9 with the graph's
+        distance from the null graphs, so that it still ranks them.
 
         Parameters
         ----------
@@ -226,7 +258,7 @@ class ModelTest(GraphEstimator):
         """Draw the null graphs that `test` compares a graph with.
 
         Under the conditional calibration they share the graph's sufficient statistics, which
-        for ``"chung_lu"`` makes this a sampler that keeps the degrees.
+        for ``sociality`` makes this a sampler that keeps the degrees.
 
         Parameters
         ----------
@@ -242,10 +274,10 @@ class ModelTest(GraphEstimator):
 
         Examples
         --------
-        >>> from irgtest import IRGModel, OmnibusTest
+        >>> from irgtest import LogisticModel, OmnibusTest
         >>> from irgtest.datasets import load_karate
         >>> graph = load_karate()
-        >>> test = OmnibusTest(model=IRGModel("chung_lu"), random_state=0).fit(graph)
+        >>> test = OmnibusTest(model=LogisticModel("sociality"), random_state=0).fit(graph)
         >>> [each.degree() == graph.degree() for each in test.null_graphs(graph, 3)]
         [True, True, True]
         """
@@ -287,10 +319,6 @@ class ModelTest(GraphEstimator):
         """Return the result, and the table that it ranks, with the observed graph in row 0."""
         result = self._test(case)
         return result, np.append(result.statistic, result.null_distribution)[:, np.newaxis]
-
-    def _wordings(self, case: Case) -> list[Wording]:
-        """Return the words for each column of that table."""
-        return [Wording.of(statistic) for statistic in self._statistics(case)]
 
     def _alpha(self) -> float:
         return check_real("alpha", self.alpha, 0, 1)

@@ -32,6 +32,7 @@ class Combined(NamedTuple):
     minima: Array  # each graph's least p-value
     raw: Array
     adjusted: Array
+    least_logs: Array  # by which the graphs are ranked
 
 
 def combine(table: Array, two_sided: Sequence[bool], scaled: Sequence[bool]) -> Combined:
@@ -51,7 +52,21 @@ def combine(table: Array, two_sided: Sequence[bool], scaled: Sequence[bool]) -> 
     least, sums = logs.min(axis=1), logs.sum(axis=1)
     as_extreme = (least < least[0]) | ((least == least[0]) & (sums <= sums[0] + 1e-9))
     adjusted = (least[:, np.newaxis] <= logs[0]).mean(axis=0)
-    return Combined(float(as_extreme.mean()), p.min(axis=1), p[0], adjusted)
+    return Combined(float(as_extreme.mean()), p.min(axis=1), p[0], adjusted, least)
+
+
+def adjusted_within(values: Array, column: Array, combined: Combined) -> Array:
+    """Return the adjusted p-value that a scaled, one-sided column would have at some lesser values.
+
+    Where the column is the largest over some vertices or pairs, these are their own p-values. All
+    that they name together then keeps the level of the whole test.
+    """
+    null = np.sort(column[1:])
+    counts = len(column) - np.searchsorted(null, values - 1e-6 * np.abs(values))
+    logs = np.log(counts / len(column))
+    for i in np.flatnonzero(counts == 1).tolist():
+        logs[i] -= max(0, _lead(np.append(null, values[i])) - 1)
+    return (1 + np.searchsorted(np.sort(combined.least_logs[1:]), logs + 1e-9)) / len(column)
 
 
 def _lead(values: Array) -> float:

@@ -15,15 +15,15 @@ from irgtest.graphs._groups import (
     groups_to_plain,
     is_by_name,
 )
-from irgtest.graphs.inputs._convert import is_dense_matrix, is_one_graph
+from irgtest.graphs.inputs._containers import is_dense_matrix
+from irgtest.graphs.inputs._convert import is_one_graph
 from irgtest.graphs.inputs._matrices import square_matrix
 from irgtest.models._estimator import GraphModel
-from irgtest.models._given import ModelLike, Template, as_estimator, fit_clone, thaw
-from irgtest.models._hypotheses import EdgeProbabilities
-from irgtest.models._irg_model import IRGModel
+from irgtest.models._given import ModelLike, Template, as_estimator, fit_clone, is_model
 from irgtest.models._model import Model
 from irgtest.models._null_model import NullModel
 from irgtest.models.simulated._hypothesis import Simulator
+from irgtest.models.weighted._hypotheses import null_model_of
 from irgtest.statistics._pair_plan import PairPlan
 
 CALIBRATIONS = ("auto", "fixed", "conditional")
@@ -76,7 +76,7 @@ def _null_model(state: State) -> NullModel:
     """Undo ``NullModel.to_plain``."""
     if "source" in state:
         return Simulator.from_plain(state)
-    return EdgeProbabilities(Model.from_plain(state))
+    return null_model_of(Model.from_plain(state))
 
 
 def labels_for(model: NullModel, groups: Any) -> Groups | GroupsLike:
@@ -98,18 +98,16 @@ def ready_model(
     seed: RandomState,
 ) -> tuple[GraphModel, GroupsLike]:
     """Return the fitted model that ``fit`` was asked for, and any groups that it has not used."""
-    is_model = isinstance(thaw(given), GraphModel)
-    if y is not None and (is_model or is_one_graph(given)):
+    if y is not None and (is_model(given) or is_one_graph(given)):
         raise TypeError(
             "The second argument of fit is scikit-learn's y, which is not used. "
             "Pass groups by keyword: fit(null, groups=...)."
         )
     if is_dense_matrix(given):
         _refuse_adjacency(given)
-    if is_model or is_dense_matrix(given):
+    if is_model(given) or is_dense_matrix(given):
         return copy.copy(as_estimator(given, "null")), groups
-    takes_groups = isinstance(template, IRGModel | None)
-    return fit_clone(template, given, groups, seed), None if takes_groups else groups
+    return fit_clone(template, given, groups, seed)
 
 
 def _refuse_adjacency(given: MatrixLike) -> None:

@@ -18,6 +18,7 @@ from irgtest.statistics._measure import Statistic
 
 # A value is copied a few times on its way to a p-value.
 _BYTES_A_VALUE = 48
+_DATA = np.ndarray, list, tuple, str, int, float
 
 
 def observe(case: Case, statistics: Sequence[Statistic]) -> Array:
@@ -85,7 +86,7 @@ def forecast(case: Case, statistics: Sequence[Statistic], n_null: int) -> Foreca
 
 
 def _battery(case: Case, statistics: Sequence[Statistic]) -> Battery:
-    return Battery(statistics, case.setting, case.plan_for(statistics))
+    return Battery(statistics, case.setting_for(statistics), case.plan_for(statistics))
 
 
 def _observed(case: Case, battery: Battery) -> Array:
@@ -116,6 +117,9 @@ def _simulated(case: Case, battery: Battery, count: int) -> Array:
 
 def _cache_key(case: Case, battery: Battery) -> tuple[bytes, str | None]:
     """Return all that the null graphs' statistics take from the tested graph."""
-    for_users_code = battery.setting.names, battery.setting.attributes
+    setting = battery.setting
+    # A graph may carry anything among its own attributes, but only data can be hashed.
+    data = {key: each for key, each in setting.graph_attributes.items() if isinstance(each, _DATA)}
+    for_users_code = setting.names, setting.attributes, data
     vertices = joblib.hash(for_users_code) if any(for_users_code) else None
     return case.labels.codes.tobytes() + case.graph.kind.missing.tobytes(), vertices

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from joblib.externals.loky.backend.reduction import dumps
 
-from irgtest._support.checks import a_few, warn
+from irgtest._support.checks import a_few
+from irgtest._support.messages import warn
+from irgtest.exceptions import FitWarning
 from irgtest.inference._engine import Runner
 from irgtest.statistics._measure import Statistic
 
@@ -18,8 +20,9 @@ def runner_for(runner: Runner, statistics: Sequence[Statistic], job: object) -> 
     names = [each.name for each in statistics if each.name and not _can_be_pickled(each.measure)]
     culprit = f"The statistic {a_few(names)}" if names else "The model or a vertex attribute"
     warn(
+        FitWarning,
         f"{culprit} cannot be pickled, and so cannot be sent to other processes. The test runs in "
-        "this one, with the same result. To use n_jobs, take locks and open files out of it."
+        "this one, with the same result. To use n_jobs, take locks and open files out of it.",
     )
     return replace(runner, n_jobs=1)
 

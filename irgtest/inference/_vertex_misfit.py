@@ -10,6 +10,7 @@ from irgtest._support.typing import Array
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import TwoMode
 from irgtest.inference._case import Case
+from irgtest.inference._pair_misfit import LARGEST_SURPRISE, has_expected_weights, pair_misfits
 from irgtest.inference._pvalues import adjusted_over_columns, standardise
 from irgtest.inference._simulation import forecast, simulate
 from irgtest.inference._suggestions import Candidates
@@ -55,8 +56,10 @@ def explain(case: Case, kernel: Kernel) -> Explanation:
     graph, kind = case.graph, case.graph.kind
     pairs, pair_shares, vertex_shares, statistic = _shares(case, kernel)
     candidates = Candidates(case)
-    table = simulate(case, [_VERTEX_COUNTS, *candidates.statistics])
-    counts, totals = np.hsplit(table, [2 * graph.n_vertices])
+    of_pairs = [LARGEST_SURPRISE] if has_expected_weights(case) else []
+    counted = _VERTEX_COUNTS._replace(layer=case.main_layer)
+    table = simulate(case, [counted, *of_pairs, *candidates.statistics])
+    counts, largest, totals = np.hsplit(table, 2 * graph.n_vertices + np.array([0, len(of_pairs)]))
     return Explanation(
         statistic=statistic,
         kernel=kernel._describe(),
@@ -69,6 +72,8 @@ def explain(case: Case, kernel: Kernel) -> Explanation:
         motif="4-cycles" if isinstance(kind, TwoMode) else "triangles",
         suggestions=candidates.scored(totals),
         alpha=case.alpha,
+        layer=case.main_layer,
+        pair_misfits=pair_misfits(case, largest[:, 0]) if of_pairs else (),
     )
 
 
@@ -84,7 +89,7 @@ def _plain_attributes(graph: Graph) -> dict[str, list[object]]:
 def _shares(case: Case, kernel: Kernel) -> tuple[Array, Array, Array, float]:
     """Return the flipped pairs, their shares of the statistic, each vertex's, and their sum."""
     graph, kind = case.graph, case.graph.kind
-    statistics = kernel_statistics([kernel])
+    statistics = kernel_statistics([kernel], case.main_layer)
     check_kernels(statistics, kind)
     plan = case.plan_for(statistics)
     n_flips = plan.n_draws or graph.n_pairs
@@ -92,8 +97,9 @@ def _shares(case: Case, kernel: Kernel) -> tuple[Array, Array, Array, float]:
         _BYTES_A_SHARE * n_flips, f"A share for {n_flips:,} pairs", 'Use resample="auto".'
     )
     forecast(case, statistics, 0).warn_if_long()
-    source = plan.source(graph.batch(), case.hypothesis.probabilities, case.seeds("pairs", 1))
-    shares = kernel._shares(graph, case.setting.labels, source)
+    setting, batch = case.setting.layer(case.main_layer, graph.batch())
+    source = plan.source(batch, setting.probabilities, case.seeds("pairs", 1))
+    shares = kernel._shares(next(batch.graphs()), setting.labels, source)
     u, v, signed = (rows[0] for rows in all_flips(source))
     is_listed = ~kind.is_excluded(u, v) if plan.n_draws is None else signed != 0
     pairs = kind.vertices_of(np.column_stack([u[is_listed], v[is_listed]]))
