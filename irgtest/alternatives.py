@@ -1,5 +1,7 @@
 """Graphs that no inhomogeneous random graph fits, for studies of power."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections import Counter, defaultdict
