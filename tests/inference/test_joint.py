@@ -4,7 +4,6 @@ import warnings
 
 import igraph
 import joblib
-import joint
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from scipy.stats import norm, rankdata
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import make_pipeline
 
+from benchmarks.models import joint
 from irgtest import (
     GKSSTest,
     IRGModel,
@@ -24,9 +24,9 @@ from irgtest import (
     SpectralTest,
     joint_test,
 )
-from irgtest.advice._sums import Sums
 from irgtest.datasets import load_karate, load_southern_women
-from irgtest.results._wording import Wording
+from irgtest.several.joint._sums import Sums
+from irgtest.statistics._measure import Statistic
 
 EXACT = "Vertex effects (exact)"
 RANDOM = [nx.gnp_random_graph(n, 0.3, seed=n) for n in range(14, 22)]
@@ -41,8 +41,8 @@ def test_the_sums_are_those_of_the_definition():
     tables = np.random.default_rng(0).normal(size=(5, 40, 2))
     sums = Sums()
     for table in tables:
-        sums.add(table, [Wording(name, "more", "fewer", name) for name in "ab"])
-    _, (*shared, far) = sums.combined()
+        sums.add(table, [Statistic(name, None, 0, "more", "fewer", name) for name in "ab"])
+    *shared, far = sums.combined(0.05)["components"]
     scores = norm.ppf((rankdata(tables, axis=1) - 0.5) / 40).sum(axis=0) / 5**0.5
     assert [each.statistic for each in shared] == pytest.approx(scores[0])
     centred = tables - tables.mean(axis=1, keepdims=True)
@@ -140,9 +140,10 @@ def test_waves_of_one_network_are_warned_of(graphs):
         assert "as waves and layers do" in jointly(graphs, count=39).warnings[0]
 
 
-def test_a_rejection_of_a_product_of_weights_names_the_exact_model():
+def test_many_approximate_tests_name_the_exact_model():
+    graphs = [IRGModel.from_blocks([n], [[0.3]]).sample(random_state=n) for n in range(12, 33)]
     with pytest.warns(UserWarning, match=r'LogisticModel\("sociality"\)'):
-        assert jointly([RANDOM[0], CLUSTERED], IRGModel("chung_lu")).reject
+        jointly(graphs, IRGModel("chung_lu"), 19)
 
 
 @pytest.mark.parametrize(

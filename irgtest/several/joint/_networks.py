@@ -1,17 +1,18 @@
 """Check a user's collection of networks for a joint test."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from irgtest._support.checks import is_instance
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._matching import Names
-from irgtest.graphs.inputs._convert import as_graph, is_one_graph
+from irgtest.graphs.inputs._convert import is_one_graph
 from irgtest.models._estimator import with_arcs
 
+Key = TypeVar("Key", bound=Hashable)
 # Two graphs on numbered vertices may be waves of one network if they share this much of the edges
 # that chance would not, and enough of them.
 _TELLING_OVERLAP = 0.4
@@ -24,7 +25,9 @@ def is_by_name(given: object) -> bool:
     return isinstance(given, Mapping) or is_instance(given, "pandas", "Series")
 
 
-def independent_networks(given: Any) -> tuple[dict[Hashable, Graph], dict[Hashable, str]]:
+def independent_networks(
+    given: Any, read: Callable[[Any], Graph]
+) -> tuple[dict[Hashable, Graph], dict[Hashable, str]]:
     """Return the graphs by name or position, and why the others cannot be tested."""
     if is_one_graph(given) and not isinstance(given, Mapping):
         raise TypeError(
@@ -36,7 +39,7 @@ def independent_networks(given: Any) -> tuple[dict[Hashable, Graph], dict[Hashab
         if name in graphs or name in left_out:
             raise ValueError(f"Two networks have the name {name!r}. Give each its own.")
         try:
-            graph = as_graph(each)
+            graph = read(each)
         except TypeError as error:
             raise TypeError(f"The network {name!r} is no graph. {error}") from None
         except ValueError as error:
@@ -48,19 +51,20 @@ def independent_networks(given: Any) -> tuple[dict[Hashable, Graph], dict[Hashab
             left_out[name] = "It has no edges."
     if not graphs and not left_out:
         raise ValueError("graphs is empty. Give at least one network.")
+    return in_one_kind(graphs), left_out
+
+
+def in_one_kind(graphs: dict[Key, Graph]) -> dict[Key, Graph]:
+    """Refuse graphs of several kinds. Beside a directed one, those that had arcs are directed."""
     if any(graph.kind.is_directed for graph in graphs.values()):
         graphs = dict(zip(graphs, with_arcs(list(graphs.values())), strict=True))
-    _check_kinds(graphs)
-    return graphs, left_out
-
-
-def _check_kinds(graphs: Mapping[Hashable, Graph]) -> None:
     examples = {graph.kind.title: name for name, graph in graphs.items()}
     if len(examples) > 1:
         kinds = " and ".join(f"{name!r} is {title}" for title, name in examples.items())
         raise ValueError(
             f"The networks must be of one kind, but {kinds}. Test each kind by itself."
         )
+    return graphs
 
 
 def doubts_of_independence(graphs: Mapping[Hashable, Graph]) -> list[str]:
@@ -68,7 +72,7 @@ def doubts_of_independence(graphs: Mapping[Hashable, Graph]) -> list[str]:
     owners: dict[Hashable, Hashable] = {}
     numbered: dict[int, list[tuple[Hashable, set[tuple[int, int]]]]] = defaultdict(list)
     for name, graph in graphs.items():
-        labels = next((each for each in graph.roster.labellings if not _from_zero(each)), None)
+        labels = next((each for each in graph.roster.labellings if not from_zero(each)), None)
         if labels is None:
             edges = _numbered_edges(graph)
             for earlier, its_edges in numbered[graph.n_vertices][-_MOST_COMPARED:]:
@@ -85,7 +89,7 @@ def doubts_of_independence(graphs: Mapping[Hashable, Graph]) -> list[str]:
     return []
 
 
-def _from_zero(labels: Names) -> bool:
+def from_zero(labels: Names) -> bool:
     """Tell the names that NetworkX gives by default, and the ids that igraph writes."""
     return set(labels) == set(range(len(labels)))
 

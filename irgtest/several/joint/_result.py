@@ -6,13 +6,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from irgtest._support.files import check_target, write_atomically
 from irgtest._support.frames import frame_of
 from irgtest._support.stored import public
-from irgtest._support.text import Report, plain
-from irgtest.advice._sums import STANDS_OUT
+from irgtest._support.text import Report, brief_signature, plain
+from irgtest._support.typing import FilePath, State
+from irgtest.advice._advice import Advice
 from irgtest.results._findings import findings
+from irgtest.results._page import PAGES, Page
 from irgtest.results._result import TestResult
+from irgtest.results._sections import add_methods
+from irgtest.results._wording import verdict_of
 from irgtest.results.figures._style import DIVERGING, axes_or_new, literal, shortened
+from irgtest.several.joint._coefficients import NO_COEFFICIENTS
+from irgtest.several.joint._sums import STANDS_OUT
 
 if TYPE_CHECKING:
     import pandas
@@ -62,6 +69,7 @@ class JointRow(NamedTuple):
 
 
 @public
+@brief_signature
 @dataclass(frozen=True, eq=False, repr=False)
 class JointResult(TestResult):
     """The outcome of `joint_test`: a `TestResult` that also has each network's.
@@ -77,6 +85,13 @@ class JointResult(TestResult):
         Of those that were tested, in order, the names, sizes, p-values and effect sizes.
     left_out : dict
         By name or position, why each of the others was not tested.
+    coefficients : Report
+        For a `LogisticModel`, each term's coefficient in one regression over all the networks, of
+        which each keeps its own density and vertex effects. Its ``to_frame()`` has the
+        ``estimate``, ``std_error`` and ``pvalue``, and a ``heterogeneity_pvalue`` for whether it
+        varies.
+    advice : Advice
+        As for one network, from the sums over all. It is None in a result of version 0.1.
 
     Examples
     --------
@@ -90,6 +105,12 @@ class JointResult(TestResult):
     results: Sequence[TestResult | None] | Mapping[Hashable, TestResult] = ()
     networks: tuple[JointRow, ...] = ()
     left_out: Mapping[Hashable, str] = field(default_factory=dict)
+    coefficients: Report = field(default_factory=lambda: NO_COEFFICIENTS, kw_only=True)
+
+    def _from_plain(self, attributes: State) -> State:
+        return {"coefficients": NO_COEFFICIENTS} | super()._from_plain(attributes)
+
+    advice: Advice | None = field(default=None, kw_only=True)
 
     def _each(self) -> list[TestResult]:
         results = self.results.values() if isinstance(self.results, Mapping) else self.results
@@ -107,7 +128,53 @@ class JointResult(TestResult):
         for result in results:
             del result["null_distribution"]
         left_out = {str(name): why for name, why in self.left_out.items()}
-        return super().to_dict() | {"results": results, "left_out": plain(left_out)}
+        numbers = self.coefficients.numbers or {}
+        coefficients = [
+            {"name": row[0]} | {key: column[i] for key, column in numbers.items()}
+            for i, row in enumerate(self.coefficients.table[1:])
+        ]
+        more = {
+            "left_out": left_out,
+            "coefficients": coefficients,
+            "advice": self.advice and self.advice.sentence,
+        }
+        return super().to_dict() | {"results": results} | dict(plain(more))
+
+    def write_report(
+        self, path: FilePath, *, description: str | None = None, command: str | None = None
+    ) -> None:
+        """Write one HTML file that opens offline, with the verdict, coefficients and advice.
+
+        Parameters
+        ----------
+        path : path
+            It must end in ``.html``. The file is replaced whole or not at all.
+        description : str, optional
+            What the networks are.
+        command : str, optional
+            What repeats the test.
+        """
+        target = check_target(path, PAGES, "path")
+        page = Page("Do the networks fit the model?", bool(command), description)
+        verdict = f"The model is {verdict_of(self)}: p = {self.pvalue:.3g}."
+        page.add_verdict(verdict, self.advice.sentence if self.advice else "", self.reject)
+        page.add_report(self.summary())
+        if self.coefficients.table:
+            page.add("h2", "Coefficients")
+            page.add_report(self.coefficients)
+        page.add("h2", "The networks")
+        page.add_figures({"Each network's z": self.plot}, (8.5, 2.4 + 0.26 * len(self.components)))
+        rows = [
+            (str(name), f"{n:,}", f"{n_edges:,}", f"{pvalue:.3g}", f"{adjusted:.3g}")
+            for name, n, n_edges, pvalue, adjusted, _ in self.networks
+        ]
+        page.add_report(
+            Report("", [], [("Network", "Vertices", "Edges", "p", "Adjusted p"), *rows])
+        )
+        page.add("h2", "For a paper")
+        add_methods(page, self)
+        page.add_command(command)
+        write_atomically(target, page.content())
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a row for each network, with a z for each statistic. It needs pandas.
@@ -139,7 +206,7 @@ class JointResult(TestResult):
         matplotlib.axes.Axes
             The axes drawn in.
         """
-        statistics = [each for each in self.components if each.name != STANDS_OUT]
+        statistics = [each for each in self.components if each.name != STANDS_OUT.name]
         z = np.array([[network.z[each.name] for network in self.networks] for each in statistics])
         shown = np.flatnonzero(z.any(axis=1)) if z.any() else np.arange(len(z))
         ax = axes_or_new(ax, (min(13, 6 + 0.2 * len(self.networks)), 2.4 + 0.26 * len(shown)))
@@ -167,7 +234,7 @@ class JointResult(TestResult):
         return f"* {literal(label)}" if tested.adjusted_pvalue <= self.alpha else literal(label)
 
     def _findings(self) -> list[tuple[str, str]]:
-        shared = [each for each in self.components if each.name != STANDS_OUT]
+        shared = [each for each in self.components if each.name != STANDS_OUT.name]
         far = [
             (network, result)
             for network, result in zip(self.networks, self._each(), strict=True)
