@@ -1,5 +1,6 @@
 """What ``compare_models`` returns."""
 
+import itertools
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,17 +8,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
-from irgtest import __version__
 from irgtest._support.checks import counted
 from irgtest._support.files import check_target, write_atomically
 from irgtest._support.frames import frame_of
+from irgtest._support.messages import Option, cure
 from irgtest._support.stored import Stored, public
 from irgtest._support.text import Report, plain
 from irgtest._support.typing import Array, FilePath
-from irgtest.advice._advice import DEPENDENT_EDGES, heed_warnings
+from irgtest.advice._advice import heed_warnings
+from irgtest.advice._ergm import ergm_advice
+from irgtest.advice._weights import what_remains
+from irgtest.exceptions import Message
 from irgtest.models._estimator import GraphModel
-from irgtest.models._latent_model import LatentSpaceModel
-from irgtest.results._findings import shown_z
+from irgtest.results._findings import how_far, shown_z, what_is_off
 from irgtest.results._page import PAGES, Page
 from irgtest.results._result import TestResult
 from irgtest.results._sections import add_methods
@@ -27,9 +30,9 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-_NAME_WIDTH = 44
+_NAME_WIDTH = 38
 _TEXT_WIDTH = 98
-_HEADER = ("Model", "Parameters", "Log-lik.", "BIC", "p", "Largest z")
+_HEADER = ("Model", "Parameters", "Log-lik.", "BIC", "p", "Largest z", "Factor")
 _LATENT_BIC = (
     "It counts each coordinate as a parameter, and takes the log-likelihood of the posterior mean "
     "probabilities. That is harsh, so judge those rows by p."
@@ -37,6 +40,8 @@ _LATENT_BIC = (
 _CHOSEN = (
     "A p-value is for a model that was named in advance. Choosing a model on this graph favours it."
 )
+
+_FACTOR_BY_CHANCE = 0.01
 
 
 @public
@@ -89,6 +94,8 @@ class Comparison(Stored, Sequence[ComparedModel]):
         The row of least BIC.
     adequate : tuple of ComparedModel
         The rows that are not rejected, least BIC first.
+    closest : ComparedModel
+        The row whose result has the least ``factor``, and among equals the least BIC.
     advice : str
         A sentence on which model stands or, if none does, on what to try.
     skipped : dict
@@ -128,6 +135,23 @@ class Comparison(Stored, Sequence[ComparedModel]):
         return tuple(sorted(standing, key=lambda row: row.bic))
 
     @property
+    def closest(self) -> ComparedModel:
+        """The row whose counts lie least far outside those of its null graphs.
+
+        Factors within a hundredth of the least differ by chance, and the BIC decides among them.
+        """
+        factors = np.array([row.result.factor or np.inf for row in self.rows])
+        near = itertools.compress(self.rows, factors <= factors.min() + _FACTOR_BY_CHANCE)
+        return min(near, key=lambda row: row.bic)
+
+    def _lead(self) -> str:
+        """Say which model is closest, and by how much it is off, if the test has counts."""
+        closest = self.closest
+        return (
+            f"{closest.name}, which is {how_far(closest.result)}" if closest.result.factor else ""
+        )
+
+    @property
     def advice(self) -> str:
         """A sentence on which model stands or, if none does, on what to try."""
         if self.adequate:
@@ -136,12 +160,21 @@ class Comparison(Stored, Sequence[ComparedModel]):
                 return f"The only model that is not rejected is {name}.{caution}"
             count = len(self.adequate)
             return f"Of {count} models that are not rejected, {name} has the least BIC.{caution}"
-        if any(isinstance(row.model, LatentSpaceModel) for row in self.rows):
-            return (
-                f"Every model is rejected, latent spaces too. The network needs {DEPENDENT_EDGES}."
-            )
-        latent = "a LatentSpaceModel (--n-dimensions)"
-        return f"Every model is rejected. Try {latent}, or {DEPENDENT_EDGES}."
+        closest = f" The closest is {self._lead()}." if self._lead() else ""
+        model, result = self.closest.model._fitted(), self.closest.result
+        if terms := [each.term for each in what_is_off(result, result.components) if each.term]:
+            return f"Every model is rejected.{closest} It lacks {terms[0]}."
+        if model.response != "ties":
+            return f"Every model is rejected.{closest} {what_remains(result, model)}"
+        own, degrees = [] if model.terms is None else model.calls(), model.probabilities.row_sums
+        ergm = ergm_advice(self.closest.result, own, model.kind, degrees.mean)
+        if self._has_latent_rows():
+            return f"Every model is rejected, latent spaces too.{closest} It needs " + ergm
+        latent = Option("n_dimensions", python="a LatentSpaceModel")
+        return f"Every model is rejected.{closest}" + cure(" Try {}, or ", latent) + ergm
+
+    def _has_latent_rows(self) -> bool:
+        return any(row.model._fitted().latent_dimensions for row in self.rows)
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a row for each model. It needs pandas.
@@ -150,7 +183,7 @@ class Comparison(Stored, Sequence[ComparedModel]):
         -------
         pandas.DataFrame
             Indexed by the models' names, with their ``n_parameters``, ``log_likelihood``, ``bic``,
-            ``pvalue``, ``reject``, ``largest_z`` and ``warnings``.
+            ``pvalue``, ``reject``, ``largest_z``, ``factor`` and ``warnings``.
         """
         keys = "n_parameters", "log_likelihood", "bic", "pvalue"
         rows = [
@@ -158,6 +191,7 @@ class Comparison(Stored, Sequence[ComparedModel]):
             | {
                 "reject": row.result.reject,
                 "largest_z": _largest_z(row.result),
+                "factor": row.result.factor or np.nan,
                 "warnings": " ".join(row.result.warnings),
             }
             for row in self.rows
@@ -178,9 +212,8 @@ class Comparison(Stored, Sequence[ComparedModel]):
         command : str, optional
             What repeats the comparison.
         """
-        target, page = check_target(path, PAGES, "path"), Page("Which model fits the network?")
-        if description:
-            page.add("p", description)
+        target = check_target(path, PAGES, "path")
+        page = Page("Which model fits the network?", bool(command), description)
         verdict = f"Not rejected: {len(self.adequate):,} of {counted(len(self), 'model')}."
         page.add_verdict(verdict, self.advice, is_rejected=not self.adequate)
         page.add_report(self._table_report())
@@ -189,14 +222,11 @@ class Comparison(Stored, Sequence[ComparedModel]):
             page.add("h2", row.name)
             page.add_report(row.result._report())
             page.add_report(row.model.summary())
-        chosen = self.adequate[0] if self.adequate else self.best
+        chosen = self.adequate[0] if self.adequate else self.closest
         page.add("h2", f"For a paper: {chosen.name}")
         page.add("p", f"This model was chosen among {len(self):,}, which favours it. Say so too.")
         add_methods(page, chosen.result)
-        if command:
-            page.add("h2", "To repeat it")
-            page.add("p", f"irgtest {__version__}:")
-            page.add("pre", command)
+        page.add_command(command)
         write_atomically(target, page.content())
 
     def to_dict(self) -> dict[str, Any]:
@@ -218,7 +248,8 @@ class Comparison(Stored, Sequence[ComparedModel]):
             "models": rows,
             "best": self.best.name,
             "adequate": [row.name for row in self.adequate],
-            "advice": self.advice,
+            "closest": self.closest.name,
+            "advice": plain(self.advice),
             "skipped": dict(self.skipped),
         }
 
@@ -253,7 +284,9 @@ class Comparison(Stored, Sequence[ComparedModel]):
         lines = [("Least BIC", self.best.name)]
         if self.best.result.reject:
             lines.append(("", "That model is rejected."))
-        if any(isinstance(row.model, LatentSpaceModel) for row in self.rows):
+        if not self.adequate and self._lead():
+            lines.insert(0, ("Closest", self._lead()))
+        if self._has_latent_rows():
             lines.append(("Latent BIC", _LATENT_BIC))
         if self.skipped:
             lines.append(
@@ -266,7 +299,13 @@ class Comparison(Stored, Sequence[ComparedModel]):
         )
 
     def __repr__(self) -> str:
-        return f"{self._table_report()!r}\n\n{textwrap.fill(self.advice, _TEXT_WIDTH)}"
+        return format(self)
+
+    def __format__(self, style: str) -> str:
+        advice = textwrap.fill(
+            format(Message(self.advice), style), _TEXT_WIDTH, break_on_hyphens=False
+        )
+        return f"{self._table_report():{style}}\n\n{advice}"
 
     def _repr_html_(self) -> str:
         return (
@@ -277,7 +316,7 @@ class Comparison(Stored, Sequence[ComparedModel]):
 def _table_lines(row: ComparedModel) -> list[tuple[str, ...]]:
     """Write a model's row, and further lines for a name that is too long for one."""
     first, *rest = textwrap.wrap(row.name, _NAME_WIDTH, subsequent_indent="  ") or [""]
-    z = _largest_z(row.result)
+    z, factor = _largest_z(row.result), row.result.factor
     numbers = (
         f"{row.n_parameters:,}",
         f"{row.log_likelihood:,.1f}",
@@ -286,7 +325,7 @@ def _table_lines(row: ComparedModel) -> list[tuple[str, ...]]:
     )
     blanks = [""] * (len(_HEADER) - 1)
     return [
-        (first, *numbers, "" if np.isnan(z) else f"{z:.1f}"),
+        (first, *numbers, "" if np.isnan(z) else f"{z:.1f}", f"{factor:.3g}" if factor else ""),
         *((line, *blanks) for line in rest),
     ]
 
@@ -307,7 +346,7 @@ def row_warnings(rows: Sequence[ComparedModel]) -> list[str]:
     for row in rows:
         for warning in row.result.warnings:
             names.setdefault(warning, []).append(row.name)
-    return [f"For {'; '.join(alike)}: {warning}" for warning, alike in names.items()]
+    return [f"For {'; '.join(alike)}: " + warning for warning, alike in names.items()]
 
 
 def _largest_z(result: TestResult) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 from irgtest.advice._advice import DIMENSIONS
 from irgtest.graphs._graph import Graph
@@ -13,6 +14,7 @@ from irgtest.models._estimator import GraphModel
 from irgtest.models._irg_model import IRGModel
 from irgtest.models._latent_model import LatentSpaceModel, most_dimensions
 from irgtest.models._logistic_model import LogisticModel
+from irgtest.models._terms_model import TermsModel
 from irgtest.models.logistic._family import logistic_family
 from irgtest.models.terms._attributes import vertex_effects
 from irgtest.models.terms._candidates import has_fixed_choices, is_premature, usable_covariates
@@ -44,9 +46,9 @@ class Ladder:
         by_attribute = self._strongest(usable.terms)
         terms = [[call] for name in by_attribute for call in usable.terms[name]]
         structure = [vertex_effects(graph.kind)]
-        if has_whole_dyads(graph.kind):
+        if has_whole_dyads(graph.kind) and graph.weights is None:
             structure.append([Call("mutual")])
-        survey = [Call("sender")] if has_fixed_choices(graph) else []
+        survey = [Call("sender")] if has_fixed_choices(graph) and graph.weights is None else []
         together = self._climbed([*structure, *terms])
         # The BIC is so harsh on vertex effects that it would never add them itself.
         self._with_effects = self._climbed([*structure[1:], *terms], start=structure[0])
@@ -62,18 +64,23 @@ class Ladder:
 
     def rungs(self) -> dict[str, GraphModel]:
         """Return the fitted models that are always tested, by name."""
-        models: dict[str, GraphModel] = {}
-        seen = set()
-        for calls in self._formulas:
-            if frozenset(calls) not in seen and self._bic(calls) < np.inf:
-                seen.add(frozenset(calls))
-                model = LogisticModel(write_terms(calls), pair_covariates=self._pairs_of(calls))
-                models[model.terms] = model.fit(self._graph)
+        models = self._of_formulas(LogisticModel())
         if self._graph.kind.sides is None and self._graph.n >= 2 * _GROUP_COUNTS[0]:
             for family in _FAMILIES_WITH_GROUPS:
                 found = self._with_found_groups(family)
                 models[f"{family}, {found.n_groups} found groups"] = found
         return models
+
+    def _of_formulas(self, template: TermsModel) -> dict[str, GraphModel]:
+        """Fit a clone of a model with each formula that can be fitted, once."""
+        distinct = {frozenset(calls): calls for calls in reversed(self._formulas)}
+        kept = [calls for calls in self._formulas if distinct[frozenset(calls)] is calls]
+        models = (self._fitted(template, calls) for calls in kept if self._bic(calls) < np.inf)
+        return {model._short_name(): model for model in models}
+
+    def _fitted(self, template: TermsModel, calls: Sequence[Call]) -> Any:
+        own = {"terms": write_terms(calls), "pair_covariates": self._pairs_of(calls)}
+        return clone(template).set_params(**own).fit(self._graph)
 
     def latent_rungs(self) -> dict[str, LatentSpaceModel]:
         """Return those to fit in turn while every model is rejected, by name."""
@@ -94,7 +101,13 @@ class Ladder:
 
     def _pairs_of(self, calls: Sequence[Call]) -> dict[str, Any] | None:
         """Return the pair covariates that some terms read."""
-        names = [name for call in calls if call.name == "edgecov" for name in call.sources]
+        names = [
+            name
+            for call in calls
+            if call.name == "edgecov"
+            for name in call.sources
+            if name in self._pair_covariates
+        ]
         return {name: self._pair_covariates[name] for name in names} or None
 
     def _strongest(self, terms: Mapping[str, list[Call]]) -> dict[str, list[Call]]:
@@ -116,16 +129,19 @@ class Ladder:
 
     def _bic(self, calls: Sequence[Call]) -> float:
         """Return infinity for terms that are collinear, or too many for the graph's size."""
-        key, graph = frozenset(calls), self._graph
+        key = frozenset(calls)
         if key not in self._scores:
-            groups = Groups.none(graph.n_vertices)
             try:
-                family = logistic_family(write_terms(calls), graph, self._pairs_of(calls))
-                penalty = family.n_parameters(groups, graph.kind) * np.log(graph.n_pairs)
-                self._scores[key] = penalty - 2 * family.greatest_log_likelihood(graph, groups)
+                self._scores[key] = self._computed_bic(calls)
             except ValueError:
                 self._scores[key] = np.inf
         return self._scores[key]
+
+    def _computed_bic(self, calls: Sequence[Call]) -> float:
+        graph, groups = self._graph, Groups.none(self._graph.n_vertices)
+        family = logistic_family(write_terms(calls), graph, self._pairs_of(calls))
+        penalty = family.n_parameters(groups, graph.kind) * np.log(graph.n_pairs)
+        return float(penalty - 2 * family.greatest_log_likelihood(graph, groups))
 
     def _climbed(self, steps: list[list[Call]], start: Sequence[Call] = ()) -> list[Call]:
         """Add the step that lowers the BIC most, while any does. One that does not is dropped."""
@@ -152,6 +168,31 @@ class Ladder:
             if best not in list(tried)[-2:]:
                 break
         return best
+
+
+class WeightedLadder(Ladder):
+    """The same formulas for a model of weights. Counts start with the usual null, Poisson's."""
+
+    def __init__(
+        self, graph: Graph, pair_covariates: Mapping[str, Any], seed: int, template: TermsModel
+    ) -> None:
+        self._template = template
+        clone(template).set_params(terms="edges").fit(graph)  # or say why its weights are wrong
+        super().__init__(graph, pair_covariates, seed)
+
+    def rungs(self) -> dict[str, GraphModel]:
+        models = self._of_formulas(self._template)
+        if self._template.get_params().get("distribution") != "negative_binomial":
+            return models
+        poisson = clone(self._template).set_params(distribution="poisson")
+        usual = self._fitted(poisson, vertex_effects(self._graph.kind))
+        return {usual._short_name(): usual, **models}
+
+    def latent_rungs(self) -> dict[str, LatentSpaceModel]:
+        return {}
+
+    def _computed_bic(self, calls: Sequence[Call]) -> float:
+        return float(self._fitted(self._template, calls).bic(self._graph))
 
 
 def _joined(calls: Sequence[Call], more: Sequence[Call]) -> list[Call]:

@@ -8,9 +8,11 @@ import numpy as np
 import oracles
 import pytest
 from scipy.special import expit
+from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
 from irgtest import GKSSTest, IRGModel, LogisticModel, OmnibusTest, WLKernel, compare_models
+from irgtest.advice._early_stop import result_of_rung
 from irgtest.datasets import fetch_lazega, load_karate
 
 
@@ -152,3 +154,14 @@ def test_a_tables_likelihoods_are_comparable_maxima():
         paper.pvalue
         == GKSSTest(n_simulations=39, random_state=3).fit(paper.model).test(graph).pvalue
     )
+
+
+def test_a_rung_stops_early_or_pays_for_its_first_look():
+    graph, test = load_karate(), OmnibusTest(["degree_variance", "triangles"], random_state=0)
+    far, near = (
+        LogisticModel(terms).fit(graph) for terms in ("edges", "nodematch(faction) + sociality")
+    )
+    stopped, went_on = (result_of_rung(test, model, graph) for model in (far, near))
+    assert (stopped.pvalue, len(stopped.null_distribution)) == (1 / 200, 199)
+    assert went_on.pvalue == pytest.approx(clone(test).fit(near).test(graph).pvalue + 1 / 200)
+    assert min(each.adjusted_pvalue for each in went_on.components) >= went_on.pvalue
