@@ -1,0 +1,1 @@
+"""Whether sets of graphs differ, with no model."""
