@@ -99,7 +99,7 @@ def test_probabilities_are_matched_by_name_and_may_have_decimal_commas(run):
 
 def test_warnings_are_one_line_on_standard_error(run):
     status, _, err = run("florentine --simulations 9")
-    assert (status, err.count("\n"), err[:33]) == (0, 1, "irgtest: warning: n_simulations=9")
+    assert (status, err.count("\n"), err[:33]) == (0, 1, "irgtest: warning: --simulations 9")
 
 
 @pytest.mark.parametrize(

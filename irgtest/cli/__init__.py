@@ -32,12 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     ...not rejected...
     0
     """
-    arguments = build_parser().parse_args(argv)
-    arguments.words = list(sys.argv[1:] if argv is None else argv)
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
+        arguments = build_parser().parse_args(argv)
+        arguments.words = list(sys.argv[1:] if argv is None else argv)
         with _lasting_imports() if argv is None else contextlib.nullcontext():
             from irgtest.cli._run import run
 

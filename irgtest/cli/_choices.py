@@ -4,6 +4,8 @@ from argparse import Namespace
 from typing import Any, TypeAlias
 
 from irgtest import (
+    CountModel,
+    DifferenceTest,
     GaussianKernel,
     GKSSTest,
     GraphletKernel,
@@ -17,6 +19,7 @@ from irgtest import (
     SimulatedModel,
     SpectralTest,
     VertexEdgeHistogramKernel,
+    WeightModel,
     WLKernel,
     join_terms,
     list_statistics,
@@ -24,7 +27,7 @@ from irgtest import (
 )
 from irgtest.cli._inputs import read_pairs, read_simulated_graphs, text_options
 
-Estimated: TypeAlias = IRGModel | LogisticModel | LatentSpaceModel
+Estimated: TypeAlias = IRGModel | LogisticModel | LatentSpaceModel | CountModel | WeightModel
 AnyModel: TypeAlias = Estimated | SimulatedModel
 AnyTest: TypeAlias = OmnibusTest | GKSSTest | SpectralTest
 
@@ -67,6 +70,8 @@ def pair_covariates(arguments: Namespace, found: NetworkFile) -> dict[str, PairV
 
 def model_to_estimate(arguments: Namespace, covariates: dict[str, PairValues]) -> Estimated:
     """Return the model that the flags name, not yet fitted."""
+    if arguments.weighted:
+        return _model_of_weights(arguments, covariates)
     if arguments.terms is None and arguments.n_dimensions is None:
         return IRGModel(
             arguments.model or "sbm",
@@ -88,6 +93,18 @@ def model_to_estimate(arguments: Namespace, covariates: dict[str, PairValues]) -
         pair_covariates=covariates or None,
         offset_coef=arguments.offset_coef,
         random_state=arguments.seed,
+    )
+
+
+def _model_of_weights(arguments: Namespace, covariates: dict[str, PairValues]) -> Estimated:
+    terms = CountModel().terms if arguments.terms is None else arguments.terms
+    if arguments.weighted == "weights":
+        return WeightModel(terms, pair_covariates=covariates or None)
+    return CountModel(
+        terms,
+        distribution="poisson" if arguments.weighted == "poisson" else "negative_binomial",
+        pair_covariates=covariates or None,
+        offset_coef=arguments.offset_coef,
     )
 
 
@@ -135,4 +152,21 @@ def test_of(arguments: Namespace, kind: str) -> AnyTest:
         return GKSSTest(*kernels, **settings)
     if arguments.test == "spectral":
         return SpectralTest(**settings)
-    return OmnibusTest([*kernels, *list_statistics(kind)] if kernels else None, **settings)
+    if not kernels:
+        return OmnibusTest(**settings)
+    if arguments.weighted:
+        raise ValueError("With --weighted, --kernel needs --test gkss. Add that, or drop it.")
+    names = [*list_statistics(kind), *(["terms"] if arguments.terms else [])]
+    return OmnibusTest([*kernels, *names], **settings)
+
+
+def difference_test(arguments: Namespace) -> DifferenceTest:
+    """Return the test of ``--difference``."""
+    return DifferenceTest(
+        paired=arguments.paired,
+        same_vertices={"yes": True, "no": False}.get(arguments.same_vertices),
+        n_simulations=arguments.simulations,
+        alpha=arguments.alpha,
+        n_jobs=arguments.jobs,
+        random_state=arguments.seed,
+    )

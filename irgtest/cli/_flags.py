@@ -5,27 +5,44 @@ from collections.abc import Sequence
 from pathlib import Path
 from warnings import warn
 
+from irgtest.exceptions import ReadingWarning
+
 _PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 _PAGES = (".html", ".htm")
+_WITHOUT_GROUPS = ("er", "chung_lu")
 _OF_A_FIT = ("model", "terms", "n_groups", "n_dimensions", "reciprocity")
 # What each of these flags does, and the others that it thereby rules out.
 _EXCLUDES = {
     "probabilities": ("is the model", (*_OF_A_FIT, "simulated")),
     "simulated": ("is the model, and has no likelihood", (*_OF_A_FIT, "compare")),
     "terms": ("is the model", ("model", "n_groups")),
+    "weighted": (
+        "takes a formula or simulated graphs",
+        ("model", "n_groups", "n_dimensions", "reciprocity", "probabilities"),
+    ),
     "n_dimensions": ("is the model", ("model", "n_groups")),
     "n_groups": ("is the model", ("groups",)),
+    "check_level": (
+        "fits one model anew to graphs like one network",
+        ("probabilities", "simulated", "compare", "by"),
+    ),
     "by": (
         "fits one model to each of many networks",
-        ("probabilities", "simulated", "pair_covariate", "compare", "report"),
+        ("probabilities", "simulated", "pair_covariate", "compare"),
+    ),
+    "difference": (
+        "needs no model",
+        (*_OF_A_FIT, "groups", "kernel", "resample"),
     ),
 }
 # Each of these flags means nothing without one of some others.
 _NEEDS = {
-    "pair_covariate": ("terms", "n_dimensions", "compare"),
+    "pair_covariate": ("terms", "n_dimensions", "compare", "weighted"),
     "offset_coef": ("terms",),
     "fitted_statistics": ("simulated",),
-    "same_vertices": ("simulated",),
+    "same_vertices": ("simulated", "difference"),
+    "difference": ("by",),
+    "paired": ("difference",),
 }
 
 
@@ -45,12 +62,13 @@ def names_a_model(arguments: Namespace) -> bool:
 
 def has_formula(arguments: Namespace) -> bool:
     """Tell whether the model is written in terms."""
-    return _is_given(arguments, "terms") or _is_given(arguments, "n_dimensions")
+    has_weights = _is_given(arguments, "weighted") and not _is_given(arguments, "simulated")
+    return has_weights or _is_given(arguments, "terms") or _is_given(arguments, "n_dimensions")
 
 
 def uses_groups(arguments: Namespace) -> bool:
     """Tell whether ``--model`` is one of those that have groups."""
-    return arguments.model in (None, "sbm", "dcsbm")
+    return arguments.model not in _WITHOUT_GROUPS
 
 
 def check_flags(arguments: Namespace) -> None:
@@ -64,6 +82,8 @@ def check_flags(arguments: Namespace) -> None:
     for name, others in _NEEDS.items():
         if _is_given(arguments, name) and not any(_is_given(arguments, each) for each in others):
             raise ValueError(f"{_flag(name)} needs {' or '.join(map(_flag, others))}.")
+    if arguments.difference and (arguments.test, arguments.calibration) != ("omnibus", "auto"):
+        raise ValueError("--test and --calibration have no meaning for --difference. Drop them.")
     if arguments.test == "spectral" and (arguments.kernel or arguments.resample):
         raise ValueError("--kernel and --resample have no meaning for --test spectral. Drop them.")
     if arguments.test == "gkss" and len(arguments.kernel or ()) > 1:
@@ -73,15 +93,24 @@ def check_flags(arguments: Namespace) -> None:
             raise ValueError("With --by, the groups of a formula go in --terms. Drop --groups.")
         warn(
             "With a formula, --groups only labels the kernels and colours the report. For the "
-            "model, add a nodemix of that attribute to --terms."
+            "model, add a nodemix of that attribute to --terms.",
+            ReadingWarning,
         )
     if arguments.groups and not uses_groups(arguments):
-        warn(f"--model {arguments.model} uses no groups, so --groups has no effect.")
+        warn(
+            f"--model {arguments.model} uses no groups, so --groups has no effect.", ReadingWarning
+        )
     if arguments.table and (arguments.compare or arguments.test != "omnibus"):
-        warn("--table lists the statistics of one omnibus test, so here it has no effect.")
+        warn(
+            "--table lists the statistics of one omnibus test, so here it has no effect.",
+            ReadingWarning,
+        )
     is_resampled = arguments.resample not in (None, "all")
     if arguments.resample_scheme == "stratified" and not is_resampled:
-        warn("--resample-scheme has no effect without a number of pairs in --resample.")
+        warn(
+            "--resample-scheme has no effect without a number of pairs in --resample.",
+            ReadingWarning,
+        )
     arguments.plot = arguments.plot and _target(arguments.plot, _PICTURES, "--plot")
     arguments.report = arguments.report and _target(arguments.report, _PAGES, "--report")
 

@@ -21,6 +21,7 @@ from irgtest import (
     read_simulated,
     simplify,
 )
+from irgtest.exceptions import Message, OrderWarning, ReadingWarning
 
 _DATA_SETS: dict[str, Callable[[], igraph.Graph]] = {
     "karate": datasets.load_karate,
@@ -62,6 +63,8 @@ def options_of(arguments: Namespace) -> dict[str, Any]:
         "missing": _items(arguments.missing),
         "decimal": arguments.decimal,
         "margins": _items(arguments.margins),
+        "links_by": arguments.links_by,
+        "weighted": bool(arguments.weighted) or None,
     }
     return {name: value for name, value in options.items() if value is not None}
 
@@ -121,14 +124,17 @@ def _data_set(arguments: Namespace, has_other_files: bool) -> igraph.Graph:
     """Return a data set, and refuse the flags that would shape the reading of a file."""
     name = arguments.network
     if Path(name).is_file():
-        warn(f"{name} was taken as the data set. For the file of that name, say ./{name}.")
+        warn(
+            f"{name} was taken as the data set. For the file of that name, say ./{name}.",
+            ReadingWarning,
+        )
     for option in options_of(arguments):
         is_used = option in _TEXT_OPTIONS and has_other_files
         if is_used or (option == "directed" and name in _RELATIONS):
             continue
         message = f"{name} is a data set, and --{option.replace('_', '-')} needs a file"
         if option in ("header", "delimiter", "comments", "encoding"):
-            warn(f"{message}, so it was not used.")
+            warn(f"{message}, so it was not used.", ReadingWarning)
         else:
             raise ValueError(f"{message}. Drop it.")
     if name in _DATA_SETS:
@@ -171,7 +177,8 @@ def read_pairs(
     warn(
         f"{path} has no names, so its rows were matched to the vertices in the order "
         f"{', '.join(names[:_VERTICES_SHOWN])}, ... Name its rows, or give the order with "
-        "--vertices."
+        "--vertices.",
+        OrderWarning,
     )
     return replace(pairs, names=names)
 
@@ -183,22 +190,56 @@ def read_simulated_graphs(arguments: Namespace, found: NetworkFile) -> list[igra
     applied only where a first reading warns that it is needed.
     """
 
-    def read_with(options: dict[str, Any]) -> tuple[list[igraph.Graph], list[str]]:
+    def read_with(options: dict[str, Any]) -> tuple[list[igraph.Graph], list[Any]]:
         with catch_warnings(record=True) as caught:
             simplefilter("always")
             graphs = read_simulated(arguments.simulated, found.graph, **options)
-        return graphs, [str(each.message) for each in caught]
+        return graphs, [(each.category, Message(each.message.args[0])) for each in caught]  # type: ignore[union-attr]
 
-    graphs, messages = read_with(text_options(arguments))
-    needed = {
-        name: value
-        for name, value in options_of(arguments).items()
-        if name in _TIE_OPTIONS and any(f"(--{name}" in each for each in messages)
-    }
-    if needed:
-        graphs, messages = read_with(text_options(arguments) | needed)
-    for message in messages:
-        names_a_flag = "(--" in message
-        note = " Flags act on the tested network first, so it is safest to mend this file itself."
-        warn(message + note if names_a_flag else message)
+    plain = text_options(arguments) | {"weighted": bool(arguments.weighted)}
+    graphs, said = read_with(plain)
+    suggested = {name for _, message in said for name, _ in message.options}
+    given = options_of(arguments)
+    if needed := {name: given[name] for name in suggested.intersection(given, _TIE_OPTIONS)}:
+        graphs, said = read_with(plain | needed)
+    note = " Flags act on the tested network first, so it is safest to mend this file itself."
+    for category, message in said:
+        warn(category(message + note if message.options else message))
     return graphs
+
+
+def read_sets(arguments: Namespace) -> dict[str, dict[str, igraph.Graph]]:
+    """Read the networks of ``--by``, in a set for each value of ``--difference``."""
+    name, column, options = arguments.network, arguments.difference, options_of(arguments)
+    with catch_warnings():
+        simplefilter("ignore")  # this reading is only to find the column
+        graphs = read_many(arguments)
+        is_of_vertices = column in next(iter(graphs.values())).vs.attributes()
+        of_edges = {
+            key: value for key, value in options.items() if key != "vertices" and key != "vertex_id"
+        }
+        values = [] if is_of_vertices else list(read_networks(name, by=column, **of_edges))
+    sets: dict[str, dict[str, igraph.Graph]] = {}
+    for value in values:
+        chosen = options | {"where": options.get("where", {}) | {column: [value]}}
+        sets[value] = read_networks(name, by=arguments.by or None, **chosen)
+    for key, graph in read_many(arguments).items() if is_of_vertices else ():
+        own = set(graph.vs[column])
+        if len(own) > 1 or None in own:
+            raise ValueError(
+                f"--difference {column}: the vertices of the network {key!r} do not all have one "
+                "value. Give a column that has one for each network."
+            )
+        sets.setdefault(str(own.pop()), {})[key] = graph
+    if len(sets) < 2:
+        raise ValueError(
+            f"--difference {column} has just one value, so there is nothing to compare."
+        )
+    n_keys = len({key for each in sets.values() for key in each})
+    if n_keys < sum(map(len, sets.values())) and not arguments.paired:
+        warn(
+            "Some values of --by stand in several sets, and were taken for independent networks. "
+            "If they are the same subjects, say --paired.",
+            ReadingWarning,
+        )
+    return sets

@@ -24,6 +24,8 @@ _READING = (
     "missing",
     "decimal",
     "margins",
+    "links_by",
+    "by",
     "pair_covariate",
 )
 
@@ -40,6 +42,7 @@ def line_to_try(arguments: Namespace, advice: Advice) -> str:
     words = ["irgtest", arguments.network]
     for name in _READING:
         words += _words_of(f"--{name.replace('_', '-')}", getattr(arguments, name))
+    words += _words_of("--weighted", "counts" if advice.distribution else arguments.weighted)
     words += _words_of("--terms", advice.terms)
     if arguments.offset_coef:
         words += _words_of("--offset-coef", ",".join(map(repr, arguments.offset_coef)))

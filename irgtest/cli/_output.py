@@ -16,6 +16,14 @@ def write_line(text: str, stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def in_flags(content: object) -> str:
+    """Spell the options that a message, a result or a report names as the command's flags."""
+    try:
+        return format(content, "command")
+    except (TypeError, ValueError):  # it has just the one spelling
+        return str(content)
+
+
 def say(kind: str, message: object) -> None:
     """Give a warning or an error in one line."""
     write_line(f"irgtest: {kind}: {' '.join(str(message).split())}", sys.stderr)
@@ -29,7 +37,7 @@ def warnings_in_lines() -> Iterator[None]:
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
-            say("warning", message)
+            say("warning", in_flags(getattr(message, "message", message)))
 
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)

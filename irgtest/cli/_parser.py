@@ -26,10 +26,12 @@ examples:
   irgtest karate --groups faction --test gkss --calibration fixed        the paper's own test
   irgtest edges.csv --vertices people.csv --groups class --model dcsbm --plot misfit.png
   irgtest lazega-advice --directed keep --terms 'nodematch(office) + absdiff(age) + mutual'
+  irgtest visits.csv --two-mode --weighted counts     a pollination web, with its counts
   irgtest lazega-friendship --compare
   irgtest lazega-work --terms 'nodematch(office) + sociality' --n-dimensions 3
   irgtest edges.csv --simulated graphs.csv --fitted-statistics statistics.csv    a fitted ERGM
   irgtest ties.csv --by classroom --model chung_lu    one verdict for many networks
+  irgtest brains.csv --by subject --difference diagnosis    do two sets of networks differ?
   irgtest waves.csv --where wave=2 --missing 9,10 --directed keep
   irgtest network.gml --n-groups 3 --report fit.html
   irgtest network.gml --probabilities p0.csv --json
@@ -65,6 +67,16 @@ def _numbers(text: str) -> list[float]:
         ) from None
 
 
+class _CompileAhead(argparse.Action):
+    """Like ``--version``, this needs no network."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> None:
+        from irgtest.cli._ahead import compile_ahead
+
+        compile_ahead()
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of all the flags."""
     parser = _Parser(
@@ -84,6 +96,12 @@ def build_parser() -> argparse.ArgumentParser:
         "lazega-friendship",
     )
     add("--version", action="version", version=f"irgtest {__version__}")
+    add(
+        "--compile",
+        action=_CompileAhead,
+        nargs=0,
+        help="compile the code for every usual kind of job now, which takes minutes, and exit",
+    )
 
     _add_model(parser)
     _add_test(parser)
@@ -98,8 +116,8 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--groups", metavar="COLUMN", help="the column or vertex attribute that holds the groups")
     add(
         "--model",
-        choices=("er", "sbm", "dcsbm", "chung_lu"),
-        help="the family to estimate (default: sbm, which without groups is er)",
+        metavar="FAMILY",
+        help="er, sbm, dcsbm or chung_lu (default: sbm, which without groups is er)",
     )
     add("--n-groups", type=int, metavar="K", help="find K groups, for sbm or dcsbm")
     add(
@@ -109,6 +127,12 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
         "--terms",
         metavar="TERMS",
         help="a logistic model, such as 'nodematch(office) + absdiff(age) + sociality'",
+    )
+    add(
+        "--weighted",
+        choices=("counts", "poisson", "weights"),
+        help="test the weights, by --terms or else vertex effects: as negative binomial counts, as "
+        "Poisson counts, or as any positive amounts given the ties",
     )
     add(
         "--pair-covariate",
@@ -145,8 +169,8 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add(
         "--same-vertices",
         choices=("yes", "no"),
-        help="whether the simulated vertices are NETWORK's own (default: if they have its names, "
-        "and those do more than count)",
+        help="whether the simulated vertices are NETWORK's own, or those of --difference are "
+        "shared (default: as their names say)",
     )
 
 
@@ -159,6 +183,13 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="test many networks jointly: one for each value of COLUMN, or else the file's own",
     )
+    add(
+        "--difference",
+        metavar="COLUMN",
+        help="with --by, test whether the networks differ by COLUMN, which is in the "
+        "edges or in --vertices",
+    )
+    add("--paired", action="store_true", help="with --difference, each value of --by is a subject")
     add(
         "--test",
         choices=("omnibus", "gkss", "spectral"),
@@ -190,6 +221,11 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
         choices=("uniform", "stratified"),
         default="uniform",
         help="stratified draws half of the pairs from the edges",
+    )
+    add(
+        "--check-level",
+        action="store_true",
+        help="also fit and test 20 graphs from the fitted model, to see how often it is rejected",
     )
     add("--alpha", type=float, default=0.05, metavar="A", help="the level (default: 0.05)")
     add("--seed", type=int, metavar="S", help="default: a new one, which is printed")
@@ -229,6 +265,7 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     add("--missing", metavar="CODES", help="what marks a pair that was not observed, such as 9,10")
     add("--margins", metavar="NAMES", help="a matrix's rows and columns of totals, to leave out")
     add("--vertex-id", metavar="COLUMN", help="the column of --vertices that holds the ids")
+    add("--links-by", choices=("id", "position"), help="what the numbers in JSON's links are")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--format", choices=_FORMATS, metavar="NAME", help=", ".join(_FORMATS))
     add("--header", choices=("yes", "no"), help="whether the first row names the columns")

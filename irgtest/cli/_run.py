@@ -8,6 +8,7 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +18,9 @@ import irgtest
 from irgtest import Advice, NetworkFile, NetworkSummary, PairValues, TestResult
 from irgtest.cli import _choices as choices
 from irgtest.cli._flags import check_flags, has_formula, names_a_model, uses_groups
-from irgtest.cli._inputs import describe, read, read_many
+from irgtest.cli._inputs import describe, read, read_many, read_sets
 from irgtest.cli._lines import line_to_repeat, line_to_try
-from irgtest.cli._output import write_line
+from irgtest.cli._output import in_flags, write_line
 
 _TEXT_WIDTH = 98
 
@@ -39,7 +40,9 @@ def run(arguments: Namespace) -> None:
     check_flags(arguments)
     if arguments.seed is None:
         arguments.seed = secrets.randbelow(10**9)
-    if arguments.by is not None:
+    if arguments.difference is not None:
+        _test_difference(arguments)
+    elif arguments.by is not None:
         _test_jointly(arguments)
     elif arguments.compare:
         _compare(arguments, _prepare(arguments))
@@ -52,14 +55,17 @@ def _prepare(arguments: Namespace) -> _Prepared:
     found = read(arguments)
     if uses_groups(arguments) and not has_formula(arguments) and arguments.n_groups is None:
         arguments.groups = arguments.groups or found.groups
+    described = partial(
+        irgtest.describe_network, found.graph, arguments.groups, weighted=bool(arguments.weighted)
+    )
     try:
-        network = irgtest.describe_network(found.graph, arguments.groups)
+        network = described()
     except ValueError as error:
         raise ValueError(f"{arguments.vertices or arguments.network}: {error}") from None
     covariates = choices.pair_covariates(arguments, found)
     model = _ready_model(arguments, found, network.kind, covariates)
     if model.kind_ == "directed" and network.kind != "directed":
-        network = irgtest.describe_network(found.graph, arguments.groups, keep_arcs=True)
+        network = described(keep_arcs=True)
     # The groups of a block model are its own. Beside any other, they label the kernels.
     is_by_blocks = not (arguments.probabilities or arguments.simulated or has_formula(arguments))
     test = choices.test_of(arguments, model.kind_)
@@ -92,9 +98,15 @@ def _test(arguments: Namespace, prepared: _Prepared) -> None:
     facts = _facts(prepared.network) | {
         "suggestions": [_for_json(each._asdict()) for each in advice.suggestions],
         "advice": advice.sentence,
+        "ergm": advice.ergm,
     }
     if has_formula(arguments):
         facts["coefficients"] = _coefficients(model)
+    if arguments.weighted and has_formula(arguments):
+        spread = {name: getattr(model, f"{name}_", None) for name in ("dispersion", "sigma")}
+        facts |= _for_json(spread)
+    if arguments.check_level:
+        facts["level"] = _checked_level(arguments, prepared)
     _conclude(arguments, result, facts)
     if arguments.report:
         with _writing("--report", arguments.report):
@@ -109,11 +121,22 @@ def _test(arguments: Namespace, prepared: _Prepared) -> None:
             )
 
 
+def _checked_level(arguments: Namespace, prepared: _Prepared) -> dict[str, Any]:
+    """Print how often the test rejects its own model, and return what the JSON says of that."""
+    level = irgtest.check_level(
+        prepared.test, prepared.graph, n_jobs=arguments.jobs, random_state=arguments.seed
+    )
+    _paragraph(arguments, textwrap.fill(str(level), _TEXT_WIDTH))
+    return {"rate": level.power, "interval": level.interval, "n_repeats": level.n_repeats}
+
+
 def _next_step(arguments: Namespace, advice: Advice) -> str:
     """Write the advice, with a line to paste if irgtest can fit the next model."""
     if advice.terms is None:
-        return textwrap.fill(advice.sentence, _TEXT_WIDTH, break_on_hyphens=False)
-    words = textwrap.fill(f"{advice.sentence} Try next:", _TEXT_WIDTH, break_on_hyphens=False)
+        return textwrap.fill(in_flags(advice.sentence), _TEXT_WIDTH, break_on_hyphens=False)
+    words = textwrap.fill(
+        f"{in_flags(advice.sentence)} Try next:", _TEXT_WIDTH, break_on_hyphens=False
+    )
     return f"{words}\n  {line_to_try(arguments, advice)}"
 
 
@@ -123,35 +146,66 @@ def _compare(arguments: Namespace, prepared: _Prepared) -> None:
         prepared.graph,
         [prepared.test.model_] if names_a_model(arguments) else None,
         ladder=True,
+        weighted=arguments.weighted,
         pair_covariates=prepared.covariates,
         test=prepared.test,
     )
     _paragraph(arguments, comparison)
     _conclude(arguments, comparison, _facts(prepared.network))
-    if arguments.report:
-        with _writing("--report", arguments.report):
-            comparison.write_report(
-                arguments.report, description=prepared.first_line, command=line_to_repeat(arguments)
-            )
+    _write_own_report(arguments, comparison, prepared.first_line)
 
 
 def _test_jointly(arguments: Namespace) -> None:
     """Test the networks of ``--by``, each against its own fit."""
     graphs = read_many(arguments)
     sizes = sorted(graph.vcount() for graph in graphs.values())
-    kinds = {irgtest.describe_network(each).kind for each in graphs.values() if each.ecount()}
+    kinds = {
+        irgtest.describe_network(each, weighted=bool(arguments.weighted)).kind
+        for each in graphs.values()
+        if each.ecount()
+    }
     kind = "directed" if "directed" in kinds else min(kinds, default="undirected")
     span = f"{sizes[0]:,}" if sizes[0] == sizes[-1] else f"{sizes[0]:,} to {sizes[-1]:,}"
     advice = "" if arguments.vertices else "; an edge list's isolated vertices need --vertices"
-    _introduce(
-        arguments,
-        f"Read {arguments.network}: {len(graphs):,} networks of {span} vertices{advice}; {kind}",
+    first_line = (
+        f"Read {arguments.network}: {len(graphs):,} networks of {span} vertices{advice}; {kind}"
     )
+    _introduce(arguments, first_line)
     result = irgtest.joint_test(
         graphs, choices.model_to_estimate(arguments, {}), test=choices.test_of(arguments, kind)
     )
+    if result.coefficients.table:
+        _paragraph(arguments, result.coefficients)
     _paragraph(arguments, result.summary() if arguments.table else result)
+    _paragraph(arguments, result.advice and _next_step(arguments, result.advice))
     _conclude(arguments, result, {"directed": kind == "directed"})
+    _write_own_report(arguments, result, first_line)
+
+
+def _test_difference(arguments: Namespace) -> None:
+    """Test whether the networks of ``--by`` differ among the values of ``--difference``."""
+    sets = read_sets(arguments)
+    sizes = "; ".join(
+        f"set {i + 1} has the {len(graphs):,} with {arguments.difference} = {value}"
+        for i, (value, graphs) in enumerate(sets.items())
+    )
+    first_line = f"Read {arguments.network}: {sum(map(len, sets.values())):,} networks; {sizes}"
+    _introduce(arguments, first_line)
+    result = choices.difference_test(arguments).test(*sets.values())
+    _paragraph(arguments, result.summary() if arguments.table else result)
+    if result.reject:
+        _paragraph(arguments, result.explanation)
+    _conclude(arguments, result, {"sets": list(sets)})
+    _write_own_report(arguments, result, first_line)
+
+
+def _write_own_report(arguments: Namespace, outcome: Any, first_line: str) -> None:
+    """Save the page of an outcome that can write its own."""
+    if arguments.report:
+        with _writing("--report", arguments.report):
+            outcome.write_report(
+                arguments.report, description=first_line, command=line_to_repeat(arguments)
+            )
 
 
 def _introduce(arguments: Namespace, line: str) -> None:
@@ -162,7 +216,7 @@ def _introduce(arguments: Namespace, line: str) -> None:
 def _paragraph(arguments: Namespace, content: object) -> None:
     """Print a part of the text, unless JSON is asked for."""
     if not arguments.json:
-        write_line(f"\n{content}", sys.stdout)
+        write_line(f"\n{in_flags(content)}", sys.stdout)
 
 
 def _conclude(
