@@ -16,7 +16,7 @@ import lazy_loader as _lazy_loader
 
 from irgtest._support.format_1 import stand_in_for_gone_modules as _stand_in_for_gone_modules
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 # The names are in __init__.pyi. They load on first use, so that the command's --help needs neither
 # Numba nor scikit-learn.

@@ -2,6 +2,7 @@
 
 from . import alternatives as alternatives
 from . import datasets as datasets
+from . import exceptions as exceptions
 from . import plotting as plotting
 from . import power as power
 from . import theory as theory
@@ -13,9 +14,6 @@ from .advice._advice import advise as advise
 from .advice._compare import compare_models as compare_models
 from .advice._comparison import ComparedModel as ComparedModel
 from .advice._comparison import Comparison as Comparison
-from .advice._joint import joint_test as joint_test
-from .advice._joint_result import JointResult as JointResult
-from .advice._joint_result import JointRow as JointRow
 from .graphs.inputs._as_network import as_network as as_network
 from .graphs.inputs._convert import simplify as simplify
 from .graphs.inputs._pair_matrix import PairValues as PairValues
@@ -36,9 +34,12 @@ from .models._irg_model import IRGModel as IRGModel
 from .models._latent_model import LatentSpaceModel as LatentSpaceModel
 from .models._logistic_model import LogisticModel as LogisticModel
 from .models._simulated_model import SimulatedModel as SimulatedModel
+from .models._weighted_models import CountModel as CountModel
+from .models._weighted_models import WeightModel as WeightModel
 from .models.blocks._louvain import louvain_groups as louvain_groups
 from .models.terms._catalogue import join_terms as join_terms
 from .models.terms._catalogue import list_terms as list_terms
+from .power import check_level as check_level
 from .readers._pair_values import read_pair_values as read_pair_values
 from .readers._read import NetworkFile as NetworkFile
 from .readers._read import read_network as read_network
@@ -51,7 +52,16 @@ from .results._explanation import Explanation as Explanation
 from .results._result import TestResult as TestResult
 from .results._stein_matrix import SteinMatrix as SteinMatrix
 from .results._values import Component as Component
+from .results._values import PairMisfit as PairMisfit
 from .results._values import Suggestion as Suggestion
 from .results._values import VertexMisfit as VertexMisfit
+from .several._outliers import outlier_scores as outlier_scores
+from .several.difference._explanation import Difference as Difference
+from .several.difference._explanation import DifferenceExplanation as DifferenceExplanation
+from .several.difference._result import DifferenceResult as DifferenceResult
+from .several.difference._test import DifferenceTest as DifferenceTest
+from .several.joint._result import JointResult as JointResult
+from .several.joint._result import JointRow as JointRow
+from .several.joint._test import joint_test as joint_test
 
 __version__: str

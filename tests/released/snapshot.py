@@ -160,6 +160,47 @@ def later_objects():
     }
 
 
+def attachment(rng):
+    return igraph.Graph.Barabasi(16, 1)
+
+
+def n_edges(graph):
+    return graph.ecount()
+
+
+def third_objects():
+    """Those that the third release added."""
+    blocks, logistic, latent = irgtest.IRGModel, irgtest.LogisticModel, irgtest.LatentSpaceModel
+    simulated, options = irgtest.SimulatedModel, {"n_simulations": 39, "random_state": 0}
+    graphs = blocks("er").fit(network()).sample(39, random_state=0)
+    unfitted = {
+        "covariates: latent": latent("nodematch(era) + sociality", random_state=0),
+        "arcs: latent": latent("sender + mutual", n_dimensions=1, random_state=0),
+        "covariates: offset": logistic("nodematch(era) + offset(nodematch(grade))", offset_coef=1),
+        "covariates: interaction": logistic("nodematch(era):absdiff(log(wealth))"),
+        "covariates: simulator": simulated(attachment),
+        "covariates: simulated": simulated(graphs, fitted_statistics=n_edges),
+    }
+    models = {name: model.fit(graph_for(name)) for name, model in unfitted.items()}
+    tests = {
+        f"{name}, tested": irgtest.OmnibusTest(**options).fit(model)
+        for name, model in models.items()
+    }
+    tests["covariates: detector"] = irgtest.OmnibusTest(**options).fit(graphs[:9])
+    results = {f"result of {name}": test.test(graph_for(name)) for name, test in tests.items()}
+    quick, name = irgtest.OmnibusTest(["triangles", "wedges"], **options), "covariates: offset"
+    return {
+        **models,
+        **tests,
+        **results,
+        "covariates: pooled latent": latent(random_state=0).fit(graphs[:3]),
+        "joint result": irgtest.joint_test(graphs[:4], blocks("chung_lu"), test=quick),
+        "advice": irgtest.advise(
+            tests[f"{name}, tested"], with_covariates(), results[f"result of {name}, tested"]
+        ),
+    }
+
+
 def answers(name, value):
     """Use an object as its owner would, and return what it says."""
     graph = graph_for(name)
@@ -177,15 +218,18 @@ def answers(name, value):
     if hasattr(value, "n_parameters_"):
         said |= {"p": value.p_[:4], "groups": value.groups_, "names": value.vertex_names_}
         said |= {"bic": value.bic(graph), "sample": value.sample(random_state=0).get_edgelist()}
-        fitted = ("coef_", "coef_names_", "standard_errors_", "group_probabilities_")
+        fitted = ("coef_", "coef_names_", "standard_errors_", "group_probabilities_", "positions_")
         said |= {key: getattr(value, key) for key in fitted if hasattr(value, key)}
     elif hasattr(value, "transform"):
         found = value.transform([graph])[0]
         said["output"] = found.get_edgelist() if isinstance(found, igraph.Graph) else found
+    elif hasattr(value, "fitted_statistics"):
+        said["sample"] = value.sample(random_state=0).get_edgelist()
     elif hasattr(value, "model_"):
         result = value.test(graph)
         said |= {"statistic": value.statistic(graph), "calibration": result.calibration}
-        said |= {"p": value.model_.p_[0], "names": getattr(value, "statistic_names_", None)}
+        said["p"] = value.model_.p_[0] if hasattr(value.model_, "p_") else None
+        said["names"] = getattr(value, "statistic_names_", None)
         said["pvalues"] = [each.pvalue for each in result.components] or result.pvalue
     elif callable(value):
         said["gram"] = value([graph], "era")
@@ -242,7 +286,11 @@ def json_keys():
     result, with_terms = printed_json(), printed_json("--terms", "nodecov(wealth)")
     comparison = printed_json("--compare")
     explanation = irgtest.GKSSTest(n_simulations=39).fit(graph).explain(graph).to_dict()
+    rings = [igraph.Graph.Ring(8), igraph.Graph.Ring(9)]
+    joint = irgtest.joint_test(rings, test=irgtest.GKSSTest(n_simulations=39))
     parts = {
+        "joint": joint.to_dict(),
+        "network of a joint result": joint.to_dict()["networks"][0],
         "result": result,
         "component": result["components"][0],
         "suggestion": result["suggestions"][0],
@@ -257,7 +305,7 @@ def json_keys():
 
 
 def record(folder):
-    objects = public_objects() | later_objects()
+    objects = public_objects() | later_objects() | third_objects()
     interface = {"signatures": signatures(), "flags": flags(), "json": json_keys()}
     (folder / "interface.json").write_text(json.dumps(interface).replace("]], ", "]],\n") + "\n")
     said = json.dumps({name: as_json(answers(name, value)) for name, value in objects.items()})

@@ -22,16 +22,27 @@ ANSWERS = {
 }
 # These stored tests now draw their null graphs otherwise, so that their seeded p-values have moved.
 # With numeric terms, the statistics take their residuals from another random anchor too.
-OTHER_ANCHOR = {"covariates: numbers, tested", "arcs: terms, tested"}
+# With found groups or positions, another of the five draws may be the middle one.
+OTHER_ANCHOR = {
+    "covariates: latent, tested",
+    "covariates: numbers, tested",
+    "arcs: terms, tested",
+    "covariates: found groups, tested",
+}
 OTHER_NULL_GRAPHS = OTHER_ANCHOR | {
     "gkss",
     "covariates: levels, tested",
     "covariates: degrees, tested",
-    "covariates: found groups, tested",
     "covariates: ratio",
     "arcs: reciprocity, tested",
-    "modes: margins, tested",
     "modes: mixing, tested",
+}
+# These now test another hypothesis: the model's own link, or an estimate with its error, or groups
+# that were drawn under another prior. So their p-values cannot be compared.
+OTHER_NULL_LAW = {
+    "modes: margins, tested",
+    "covariates: found groups, tested",
+    "covariates: detector",
 }
 pytestmark = pytest.mark.filterwarnings(
     "ignore:The likelihood has no maximum", "ignore:.*The starts of the"
@@ -71,7 +82,9 @@ def test_what_a_release_stored_loads_and_works(release, name, stored):
     pickled, dumped = (stored[release][way][name] for way in ("pickle", "joblib"))
     for value in pickled, dumped, pickle.loads(pickle.dumps(pickled)), copy.deepcopy(dumped):
         found, expected = said(name, value), copy.copy(ANSWERS[release][name])
-        if name in OTHER_NULL_GRAPHS:
+        if name in OTHER_NULL_LAW:
+            assert len(found["pvalues"]) == len(expected.pop("pvalues"))
+        elif name in OTHER_NULL_GRAPHS:
             # Three errors of the difference of two two-sided p-values, from 99 null graphs each.
             assert found["pvalues"] == pytest.approx(expected.pop("pvalues"), abs=0.43)
         if name in OTHER_ANCHOR:
@@ -96,7 +109,7 @@ def test_a_pickle_names_nothing_private():
     named, objects = set(), snapshot.public_objects()
     for name, value in Recorder(io.BytesIO(pickle.dumps(objects))).load().items():
         assert holds(said(name, value), said(name, objects[name])), name
-    assert "irgtest.OmnibusTest" in named
+    assert b"irgtest:OmnibusTest" in pickle.dumps(objects)
     assert [name for name in named if name.startswith("irgtest") and "._" in name] == []
 
 
@@ -124,5 +137,5 @@ def test_the_later_objects_name_no_private_class_either():
     )
     comparison = compare_models(load_florentine(), test=OmnibusTest(n_simulations=19))
     stored = pickle.dumps([test, test.explain(arcs), model.summary(), comparison])
-    assert re.findall(rb"irgtest\.\w+", stored) == []
+    assert set(re.findall(rb"irgtest\.[\w.]+", stored)) == {b"irgtest.exceptions"}
     assert pickle.loads(stored)[0].test(arcs).to_dict() == test.test(arcs).to_dict()
