@@ -143,3 +143,15 @@ def greatest_log_likelihood(x, groups):
     columns = [[block == each for block in blocks] for each in dict.fromkeys(blocks)]
     columns += [(u == w) | (v == w) for w in range(len(x))]
     return logistic_regression(np.array(columns, float).T, x[u, v])[1]
+
+
+def mixture_points(count, strata, n_dimensions, typical_variance, rng):
+    """Draw points by draw, vertex and dimension, from the prior that models/_mixture.py states."""
+    spread = 3 * typical_variance / rng.chisquare(3, (count, 1))
+    centres = rng.normal(size=(count, 10, n_dimensions)) * np.sqrt(spread)[..., None]
+    variances = 4 * rng.exponential(spread / 2) / rng.chisquare(4, (count, 10))
+    shares = rng.dirichlet(np.full(10, 0.3), (count, max(strata) + 1))[:, strata].cumsum(axis=2)
+    clusters = (shares[..., :-1] < rng.random((count, len(strata), 1))).sum(axis=2)
+    own = np.arange(count)[:, None], clusters
+    noise = rng.normal(size=(count, len(strata), n_dimensions))
+    return centres[own] + np.sqrt(variances[own])[..., None] * noise

@@ -11,9 +11,17 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
-from _manual import NOTEBOOKS, PAGES, ROOT, commands_of, examples_of, run, write_files
 
 import irgtest
+from benchmarks.tools._manual import (
+    NOTEBOOKS,
+    PAGES,
+    ROOT,
+    commands_of,
+    examples_of,
+    run,
+    write_files,
+)
 from irgtest.cli._parser import build_parser
 
 EXAMPLES_IN = {
@@ -59,7 +67,9 @@ def words_of(output):
 def check(example, namespace):
     printed = run(example, namespace)
     if example.output is not None:
-        assert words_of(printed) == words_of(example.output), "run benchmarks/refresh_outputs.py"
+        assert words_of(printed) == words_of(example.output), (
+            "run benchmarks/tools/refresh_outputs.py"
+        )
 
 
 @pytest.mark.usefixtures("in_a_folder_of_examples")

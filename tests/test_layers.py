@@ -10,6 +10,7 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "irgtest"
 # A folder may import itself and the rows above it. What is not listed comes last.
 LAYERS = [
+    ["exceptions"],
     ["_support"],
     ["_compiled"],
     ["graphs"],
@@ -18,7 +19,7 @@ LAYERS = [
     ["results"],
     ["inference"],
     ["advice"],
-    ["reports"],
+    ["reports", "several"],
 ]
 RANK = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
 SOURCES = {
@@ -80,6 +81,8 @@ def test_the_command_uses_the_public_interface_alone():
             continue
         nodes = list(ast.walk(ast.parse(source)))
         modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-        assert not [each for each in modules if re.match(r"irgtest\.(?!cli)", each)], module
+        assert not [each for each in modules if re.match(r"irgtest\.(?!cli|exceptions)", each)], (
+            module
+        )
         attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
         assert {each for each in attributes if each.startswith("_")} <= {"__getitem__", "_asdict"}

@@ -5,9 +5,9 @@ import oracles
 import pandas as pd
 import pytest
 import sklearn
-from _scenarios import clique
-from examples import KERNELS, erdos_renyi
-from sklearn.base import clone
+from examples import erdos_renyi
+from sklearn.base import clone, is_outlier_detector
+from sklearn.exceptions import NotFittedError
 from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score
@@ -15,15 +15,14 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks, estimator_html_repr, get_tags
 
+import irgtest
+from benchmarks.power._scenarios import clique
 from irgtest import (
     GKSSTest,
-    GraKeLKernel,
     GraphletKernel,
     IRGModel,
-    LikelihoodRatioTest,
     OmnibusTest,
     SimplifyGraph,
-    SpectralTest,
     SteinFeatures,
     WLKernel,
 )
@@ -33,8 +32,14 @@ from irgtest.graphs._probabilities import Probabilities
 from irgtest.power import estimate_power, power_scorer
 
 NULL = erdos_renyi(30, 0.06)
-TESTS = [GKSSTest(), OmnibusTest(), SpectralTest(), LikelihoodRatioTest()]
-ESTIMATORS = [*TESTS, IRGModel(), SimplifyGraph(), SteinFeatures(), *KERNELS[3:5], *KERNELS[-3:]]
+NEEDED = {"GraKeLKernel": [None], "SimulatedModel": [NULL.sample(3, random_state=0)]}
+ESTIMATORS = [
+    public(*NEEDED.get(name, ()))
+    for name in irgtest.__all__
+    if hasattr(public := getattr(irgtest, name), "get_params")
+]
+TESTS = [each for each in ESTIMATORS if hasattr(each, "predict")]
+MODELS = [each for each in ESTIMATORS if hasattr(each, "score") and hasattr(each, "sample")]
 both_ways = pytest.mark.parametrize("n_jobs", [None, 2])
 
 
@@ -94,7 +99,7 @@ def test_features_are_the_statistics_and_have_names():
     assert features.fit_transform(graphs).equals(pd.DataFrame({"WLKernel(h=2)": expected}))
 
 
-@pytest.mark.parametrize("estimator", [*ESTIMATORS, GraKeLKernel(None)], ids=repr)
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 @pytest.mark.parametrize(
     "check",
     [
@@ -127,6 +132,37 @@ def test_a_fitted_test_survives_pickling_and_leaves_its_parameters_alone(test):
     assert not hasattr(test.model, "n_parameters_")
     assert not hasattr(clone(test), "model_")
     assert "Fitted" in estimator_html_repr(test)
+
+
+@pytest.mark.parametrize("test", TESTS, ids=repr)
+def test_a_test_is_an_outlier_detector(test):
+    test = clone(test).set_params(n_simulations=39, random_state=0)
+    graphs = [*NULL.sample(12, random_state=0), erdos_renyi(30, 0.3).sample(random_state=0)]
+    with pytest.raises(NotFittedError):
+        test.predict(graphs)
+    assert (is_outlier_detector(test), hasattr(test, "offset_")) == (True, False)
+    labels = make_pipeline(SimplifyGraph(), test).fit_predict(graphs)
+    scores = test.decision_function(graphs)
+    assert labels.tolist() == np.where(scores < 0, -1, 1).tolist()
+    assert labels[-1] == -1
+    assert scores == pytest.approx(test.score_samples(graphs) - test.offset_, abs=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::irgtest.exceptions.FitWarning")
+@pytest.mark.parametrize("model", MODELS, ids=repr)
+def test_a_model_is_fitted_as_scikit_learn_expects(model):
+    graphs = erdos_renyi(12, 0.4).sample(4, random_state=0)
+    for graph in graphs if hasattr(model, "weight") else ():
+        graph.es["weight"] = np.random.default_rng(0).geometric(0.2, graph.ecount()).tolist()
+    model, before = clone(model), dict(vars(model))
+    with pytest.raises(NotFittedError):
+        model.score(graphs)
+    assert model.fit(graphs, np.arange(4)) is model
+    assert {key: vars(model)[key] for key in before} == before
+    assert all(key.startswith("_") or key.endswith("_") for key in vars(model).keys() - before)
+    assert pickle.loads(pickle.dumps(model)).score(graphs) == model.score(graphs)
+    assert np.isfinite(cross_val_score(model, graphs, cv=2)).all()
+    assert "Fitted" in estimator_html_repr(model)
 
 
 def test_a_specified_model_survives_clone_and_the_default_kernel_can_be_tuned():

@@ -1,9 +1,10 @@
-"""The quick forms of the audits in benchmarks/audits.py, on seeds of their own."""
+"""The quick forms of the audits in benchmarks/level/audits.py, on seeds of their own."""
 
-import audits
 import numpy as np
 import pytest
 from oracles import binomial_error
+
+from benchmarks.level import audits
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -28,6 +29,13 @@ def test_latent_and_simulated_models_hold_no_planted_total():
     assert varies == 1
 
 
-def test_true_simulated_models_of_random_designs_are_not_rejected_too_often():
-    rejected, _ = outcomes(audits.simulated_trial, 2005, 8).mean(axis=0)
-    assert rejected < 0.05 + 3 * binomial_error(0.05, 8)
+@pytest.mark.parametrize("trial", [audits.count_trial, audits.amount_trial])
+def test_true_models_of_weights_are_rejected_at_about_the_level(trial):
+    rejected, _ = outcomes(trial, 2005, 80).mean(axis=0)
+    assert rejected < 0.05 + 3 * binomial_error(0.05, 80)
+
+
+def test_gross_effects_on_the_weights_are_seen():
+    seen, varies = outcomes(audits.weighted_blindness_trial, 2006, 15).mean(axis=0)
+    assert varies == 1
+    assert seen > 0.9 - 2 * binomial_error(0.9, 15)

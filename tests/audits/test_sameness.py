@@ -10,11 +10,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from _designs import true_model
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from sklearn.base import clone
 
+from benchmarks.level._designs import true_model
 from irgtest import (
     IRGModel,
     LatentSpaceModel,

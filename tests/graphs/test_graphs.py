@@ -82,10 +82,11 @@ def test_bad_groups_are_refused(groups, message):
         IRGModel().fit(FLORENCE, groups)
 
 
-def test_weights_on_a_graph_object_are_ignored():
+def test_weights_on_a_graph_object_count_as_one_edge_each():
     graph = copy.deepcopy(FLORENCE)
-    graph.es["weight"] = range(20)
-    assert statistic(graph) == statistic(FLORENCE)
+    graph.es["weight"] = range(1, 21)
+    with pytest.warns(UserWarning, match="weights other than 0 and 1"):
+        assert statistic(graph) == statistic(FLORENCE)
 
 
 def test_loops_and_repeats_are_dropped_and_counted():

@@ -2,7 +2,7 @@ import pytest
 
 pytest.importorskip("distributed")
 
-import cluster
+from benchmarks.speed import cluster
 
 
 def test_a_cluster_gives_the_serial_result_even_when_a_worker_ends():

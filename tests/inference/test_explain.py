@@ -1,9 +1,9 @@
 import numpy as np
 import oracles
 import pytest
-from _scenarios import HUB_Q, clique, hubs
 from examples import erdos_renyi
 
+from benchmarks.power._scenarios import HUB_Q, clique, hubs
 from irgtest import GKSSTest, IRGModel
 from irgtest.datasets import load_florentine, load_karate
 from irgtest.plotting import plot_explanation
@@ -65,5 +65,5 @@ def test_with_the_degrees_held_the_plot_shows_triangles():
     shown = sorted(ax.collections[1].get_array())
     assert shown == pytest.approx(sorted(each.triangle_residual for each in explanation.vertices))
     assert [text.get_text() for text in ax.texts] == [str(u.name) for u in explanation.unusual]
-    assert ax.figure.axes[1].get_ylabel().startswith("Triangle")
+    assert ax.figure.axes[1].get_ylabel().startswith("Residual of the triangles")
     assert not plot_explanation(explanation, color="degree_residual").texts

@@ -44,7 +44,7 @@ def test_the_southern_women_against_fixed_margins():
     test = OmnibusTest(
         ["nestedness", "checkerboards", "four_cycles"], n_simulations=3999, random_state=0
     )
-    parts = test.fit(IRGModel("chung_lu").fit(graph)).test(graph).components
+    parts = test.fit(LogisticModel("sociality").fit(graph)).test(graph).components
     published = (48.581187, 48.41, 1.05), (1146, 1020.5, 18.1), (341, 312.4, 16.4)
     for part, (observed, mean, deviation) in zip(parts, published, strict=True):
         assert part.statistic == pytest.approx(observed, abs=1e-6)

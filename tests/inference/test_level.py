@@ -1,11 +1,11 @@
-"""A small version of benchmarks/level.py, and the paper's test under a true fixed null."""
+"""The level on a few small models, and that of the paper's test under a true fixed null."""
 
 import numpy as np
 import pytest
 from examples import problem
-from level import CELLS, rejection_rates
 from oracles import binomial_error
 
+from benchmarks.level.small_models import CELLS, rejection_rates
 from irgtest import GKSSTest, IRGModel
 from irgtest.power import estimate_power
 
@@ -23,7 +23,7 @@ def test_level_under_a_true_fixed_null(options):
 
 
 @pytest.mark.parametrize(
-    "cell", [cell for cell in CELLS if cell.exact and cell.n <= 30], ids=lambda cell: cell.name
+    "cell", [cell for cell in CELLS if cell.n <= 30], ids=lambda cell: cell.name
 )
 def test_level_when_the_model_is_estimated(cell):
     runs = 400

@@ -194,7 +194,7 @@ def test_the_chi_square_law_serves_only_where_it_holds(null, more, density, cali
 
 @pytest.mark.filterwarnings("ignore:The starts of the search")
 def test_found_groups_give_the_middle_of_five_draws_and_their_range():
-    graph, model = load_karate(), IRGModel("sbm", n_groups=5, random_state=0)
+    graph, model = load_florentine(), IRGModel("sbm", n_groups=2, random_state=0)
     test = OmnibusTest(model=model, n_simulations=99, random_state=0).fit(graph)
     result, case = test.test(graph), test._case(graph)
     hypotheses = case.setup.model.hypotheses(case.graph, "auto", case.setup.root)
@@ -220,7 +220,7 @@ def test_the_ladder_shows_the_warnings_of_its_rows():
 
 
 def test_a_function_of_networkx_serves_as_a_statistic():
-    graph = nx.karate_club_graph()
+    graph = nx.Graph(nx.karate_club_graph().edges)
     test = OmnibusTest([nx.transitivity], n_simulations=39).fit(graph)
     assert test.test(graph).components[0].statistic == pytest.approx(nx.transitivity(graph))
     with pytest.raises(TypeError, match=r"gets an igraph.Graph.*to_networkx"):
