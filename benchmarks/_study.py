@@ -8,8 +8,8 @@ from collections.abc import Callable
 import igraph
 import joblib
 import numpy as np
-from _report import hardware, table
 
+from benchmarks._report import hardware, table
 from irgtest import OmnibusTest
 
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import nbclient
 import nbformat
-from _manual import NOTEBOOKS, PAGES, ROOT, examples_of, run, write_files
 from PIL import Image
 
+from benchmarks.tools._manual import NOTEBOOKS, PAGES, ROOT, examples_of, run, write_files
 from irgtest import IRGModel, OmnibusTest
 from irgtest.datasets import load_karate
 

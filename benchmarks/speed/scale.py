@@ -4,10 +4,10 @@ import argparse
 from functools import partial
 
 import numpy as np
-from _measure import isolated
-from _report import best_of_turns, hardware, seconds, table
-from _scenarios import erdos_renyi
 
+from benchmarks._measure import isolated
+from benchmarks._report import best_of_turns, hardware, seconds, table
+from benchmarks.power._scenarios import erdos_renyi
 from irgtest import GKSSTest, IRGModel, OmnibusTest
 from irgtest.power import estimate_power
 

@@ -5,14 +5,14 @@ from functools import partial
 
 import igraph
 import numpy as np
-from _measure import isolated
-from _report import seconds
-from _study import draw, main, omnibus, rates
-from default_speed import network
-from scipy import special
 from scipy.cluster.vq import kmeans2
 from sklearn.metrics import normalized_mutual_info_score
 
+from benchmarks._measure import isolated
+from benchmarks._report import seconds
+from benchmarks._study import draw, main, omnibus, rates
+from benchmarks.level._shapes import LINKS
+from benchmarks.speed.default import network
 from irgtest import IRGModel, louvain_groups
 
 # Sizes, and the probabilities within and between groups.
@@ -28,9 +28,9 @@ CELLS = {
 
 def planted(sizes, within, between, family, rng):
     groups = np.repeat(np.arange(len(sizes)), sizes)
-    effects = rng.normal(0, 0.5 * (family == "dcsbm"), len(groups))
-    log_odds = special.logit(np.where(np.equal.outer(groups, groups), within, between))
-    return draw(special.expit(log_odds + np.add.outer(effects, effects)), rng)
+    weights = rng.lognormal(0, 0.5 * (family == "dcsbm"), len(groups))
+    rates = np.where(np.equal.outer(groups, groups), within, between)
+    return draw(LINKS[family](rates * np.outer(weights, weights)), rng)
 
 
 def spectral_groups(graph, count, rng):
@@ -55,16 +55,6 @@ def level_rows(runs):
                 for rate in rates(name + family, partial(trial, cell, family), runs)[1:]
             ),
         )
-
-
-def prior_rows(runs):
-    def trial(count, rng):
-        groups = rng.choice(count, 30, p=rng.dirichlet(np.ones(count)))
-        blocks = np.triu(rng.random((count, count)))
-        graph = draw((blocks + np.triu(blocks, 1).T)[np.ix_(groups, groups)], rng)
-        return omnibus(IRGModel(n_groups=count), graph, rng).reject
-
-    return (rates(f"{count} groups", partial(trial, count), runs) for count in (2, 3))
 
 
 def power_rows(runs):
@@ -115,12 +105,6 @@ if __name__ == "__main__":
                 "Level: {runs} runs, 19 null graphs",
                 ["Groups", "`sbm`", "Louvain", "Spectral", "`dcsbm`", "Louvain", "Spectral"],
                 level_rows,
-                1000,
-            ),
-            "prior": (
-                "Level, parameters from the prior: {runs} runs",
-                ["Model", "Rate"],
-                prior_rows,
                 1000,
             ),
             "power": (

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit
 
+from benchmarks.level._shapes import LINKS
 from irgtest import IRGModel, LatentSpaceModel, LogisticModel, SimulatedModel
 
 # The standard deviation, over the pairs, of all the terms' log odds together.
@@ -51,6 +52,7 @@ class Design:
     terms: list[Term] = field(default_factory=list)
     effects: tuple[str, ...] = ()
     mutual: float | None = None
+    link: str = "logistic"  # with another, the log odds are the logarithm of what it takes
     log_odds: np.ndarray | float = 0.0
     attributes: dict = field(default_factory=dict)
     pair_covariates: dict = field(default_factory=dict)
@@ -119,8 +121,19 @@ class Design:
     def _chances(self, log_odds):
         """Return an arc's probability: alone, and given that its return is there or is not."""
         mutual = self.mutual or 0.0
+        if self.link != "logistic":
+            return _with_odds_ratio(LINKS[self.link](np.exp(log_odds.clip(-60, 60))), mutual)
         odds_of_return = np.logaddexp(0, log_odds.T + mutual) - np.logaddexp(0, log_odds.T)
         return expit(log_odds + odds_of_return), expit(log_odds + mutual), expit(log_odds)
+
+
+def _with_odds_ratio(p, log_ratio):
+    """Return the chances of `Design._chances` for arcs that have these probabilities alone."""
+    ratio, both = np.exp(log_ratio), p * p.T
+    if log_ratio:  # the root of both (1 - p - q + both) = ratio (p - both) (q - both)
+        s = 1 + (ratio - 1) * (p + p.T)
+        both = 2 * ratio * both / (s + np.sqrt((s**2 - 4 * ratio * (ratio - 1) * both).clip(0)))
+    return p, both / p.T, (p - both) / (1 - p.T).clip(1e-12)
 
 
 def empty_design(n, rng, kinds=("undirected", "directed", "two-mode")):
@@ -307,7 +320,7 @@ def true_logistic(rng):
 
 
 def true_blocks(rng, are_found=False):
-    """The same for an IRGModel, whose vertex weights act on the log odds."""
+    """The same for an IRGModel, under its own link."""
     n = int(np.exp(rng.uniform(np.log(15), np.log(80 if are_found else 120))))
     design = empty_design(n, rng, ["undirected"]) if are_found else empty_design(n, rng)
     family = str(rng.choice(["sbm", "dcsbm"] if are_found else ["er", "sbm", "dcsbm", "chung_lu"]))
@@ -317,6 +330,7 @@ def true_blocks(rng, are_found=False):
             columns = categorical_term(design, term, name).columns
             design.log_odds += np.tensordot(scale * rng.exponential(size=len(columns)), columns, 1)
     if family in ("dcsbm", "chung_lu"):
+        design.link = family
         for each in ("sender", "receiver") if design.kind == "directed" else ("sociality",):
             design.log_odds += np.tensordot(rng.normal(0, 0.6, n), design.effect_columns(each), 1)
     if design.kind == "directed" and rng.random() < 0.5:
@@ -325,7 +339,8 @@ def true_blocks(rng, are_found=False):
     if are_found:
         model = IRGModel(family, n_groups=len(np.unique(design.attributes[name])))
     graph = design.draw(np.exp(rng.uniform(np.log(3), np.log(20))), rng)
-    return model, graph, {"model": "found groups" if are_found else "block families"}
+    name = "dcsbm and chung_lu" if design.link != "logistic" else "er and sbm"
+    return model, graph, {"model": "found groups" if are_found else name}
 
 
 # The standard deviation of each coordinate.

@@ -13,12 +13,12 @@ from pathlib import Path
 import grakel
 import igraph
 import numpy as np
-from _measure import least_of_turns, processor_seconds
-from _report import best_of_turns, hardware, table
-from _scenarios import erdos_renyi
 from threadpoolctl import threadpool_limits
 
 import irgtest
+from benchmarks._measure import least_of_turns, processor_seconds
+from benchmarks._report import best_of_turns, hardware, table
+from benchmarks.power._scenarios import erdos_renyi
 from irgtest import (
     GaussianKernel,
     GKSSTest,

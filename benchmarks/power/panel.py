@@ -4,9 +4,9 @@ import argparse
 from functools import partial
 
 import numpy as np
-from _report import best_of_turns, hardware, table
-from _scenarios import OFF_PANEL, PANEL, Scenario
 
+from benchmarks._report import best_of_turns, hardware, table
+from benchmarks.power._scenarios import OFF_PANEL, PANEL, Scenario
 from irgtest import GKSSTest, OmnibusTest, SpectralTest
 from irgtest.datasets import fetch_dolphins, fetch_lazega, load_karate
 from irgtest.power import estimate_power

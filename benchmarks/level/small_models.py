@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import joblib
 import numpy as np
-from _report import hardware, table
-from _scenarios import HUB_Q, erdos_renyi
-from scipy import special
 
+from benchmarks._report import hardware, table
+from benchmarks.level._shapes import LINKS
+from benchmarks.power._scenarios import HUB_Q, erdos_renyi
 from irgtest import IRGModel, OmnibusTest
 
 
@@ -24,18 +24,17 @@ class Cell(NamedTuple):
         return len(self.truth.p_)
 
 
-def heterogeneous(n: int, rates: list[list[float]], link: str) -> IRGModel:
+def heterogeneous(n: int, rates: list[list[float]], family: str) -> IRGModel:
     groups, theta = np.arange(n) % len(rates), np.linspace(0.3, 1, n)
     rate = np.outer(theta, theta) * np.array(rates)[np.ix_(groups, groups)]
-    links = {"logistic": special.expit(np.log(rate)), "Poisson": -np.expm1(-rate), "product": rate}
-    return IRGModel.from_probabilities(links[link], groups)
+    return IRGModel.from_probabilities(LINKS[family](rate), groups)
 
 
-def _degree_cells(link: str, n: int, within: float) -> list[Cell]:
-    two, exact = [[within, within / 4], [within / 4, within]], link == "logistic"
+def _degree_cells(n: int, within: float) -> list[Cell]:
+    two = [[within, within / 4], [within / 4, within]]
     return [
-        Cell(f"{family}, {link} link, n = {n}", family, heterogeneous(n, rates, link), exact)
-        for family, rates in (("dcsbm", two), ("chung_lu", [[within * 0.6]]))
+        Cell(f"{family}, n = {n}", family, heterogeneous(n, rates, family), exact=False)
+        for family, rates in (("dcsbm", two), ("chung_lu", [[min(0.9, within)]]))
     ]
 
 
@@ -48,23 +47,9 @@ CELLS = [
     Cell("sbm, 8 + 22", "sbm", IRGModel.from_blocks([8, 22], HUB_Q)),
     Cell("sbm, sparse, 3 + 12", "sbm", IRGModel.from_blocks([3, 12], [[0.3, 0.05], [0.05, 0.12]])),
     Cell("sbm, sparse, 10 + 60", "sbm", IRGModel.from_blocks([10, 60], HUB_Q / 7)),
-    *_degree_cells("logistic", 15, 2.5),
-    *_degree_cells("logistic", 30, 1.0),
-    *_degree_cells("logistic", 70, 0.2),
-    *_degree_cells("Poisson", 30, 1.0),
-    *_degree_cells("product", 30, 0.9),
-    Cell(
-        "chung_lu, weights 2 to 8, n = 30",
-        "chung_lu",
-        IRGModel.from_weights(np.linspace(2, 8, 30)),
-        False,
-    ),
-    Cell(
-        "chung_lu, product link up to 0.9, n = 30",
-        "chung_lu",
-        heterogeneous(30, [[0.9]], "product"),
-        False,
-    ),
+    *_degree_cells(15, 2.5),
+    *_degree_cells(30, 1.0),
+    *_degree_cells(70, 0.2),
 ]
 
 

@@ -3,9 +3,9 @@
 from functools import partial
 
 import numpy as np
-from _report import table
-from _scenarios import HUB_Q, OFF_PANEL, PANEL, clique, erdos_renyi, hubs
 
+from benchmarks._report import table
+from benchmarks.power._scenarios import HUB_Q, OFF_PANEL, PANEL, clique, erdos_renyi, hubs
 from irgtest import (
     GaussianKernel,
     GKSSTest,

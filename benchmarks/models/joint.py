@@ -6,9 +6,9 @@ from collections import defaultdict
 from functools import partial
 
 import numpy as np
-from _study import draw, main, rates, trials
 from scipy import special
 
+from benchmarks._study import draw, main, rates, trials
 from irgtest import LogisticModel, OmnibusTest, joint_test
 
 MODELS = {

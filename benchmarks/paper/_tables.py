@@ -6,9 +6,16 @@ from functools import partial
 
 import joblib
 import numpy as np
-from _report import best_of_turns, table
-from _scenarios import DCSBM_RATES, HUB_Q, attachment, erdos_renyi, hubs, paper_dcsbm
 
+from benchmarks._report import best_of_turns, table
+from benchmarks.power._scenarios import (
+    DCSBM_RATES,
+    HUB_Q,
+    attachment,
+    erdos_renyi,
+    hubs,
+    paper_dcsbm,
+)
 from irgtest import (
     GKSSTest,
     GraphletKernel,

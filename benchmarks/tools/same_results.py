@@ -4,7 +4,6 @@ Run it before and after the change, and compare what it prints.
 """
 
 import hashlib
-import json
 import warnings
 
 import igraph
@@ -59,9 +58,17 @@ def models(graph: igraph.Graph) -> list:
     return found
 
 
+def floats_in(value: object) -> list[float]:
+    """List the measured numbers, so that words and new fields of other types do not count."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple | np.ndarray):
+        return [number for each in value for number in floats_in(each)]
+    return [value] if isinstance(value, float) else []
+
+
 def digest(value: object) -> str:
-    text = json.dumps(value, default=lambda array: array.tolist())
-    return hashlib.blake2b(text.encode(), digest_size=6).hexdigest()
+    return hashlib.blake2b(np.array(floats_in(value)).tobytes(), digest_size=6).hexdigest()
 
 
 def main() -> None:
@@ -83,6 +90,13 @@ def main() -> None:
         if graph.vcount() < 40:
             ladder = irgtest.compare_models(graph, test=irgtest.OmnibusTest(**options))
             print(name, "ladder", digest(ladder.to_dict()))
+    several = [random_graph(n, 4, "undirected") for n in (15, 20, 25)]
+    joint = irgtest.joint_test(several, IRGModel("chung_lu"), test=irgtest.OmnibusTest(**options))
+    simulated = irgtest.SimulatedModel(
+        IRGModel().fit(several[0]).sample, fitted_statistics=igraph.Graph.ecount
+    )
+    result = irgtest.OmnibusTest(**options).fit(simulated).test(several[0])
+    print("joint, simulated", digest(joint.to_dict()), digest(result.to_dict()))
 
 
 if __name__ == "__main__":

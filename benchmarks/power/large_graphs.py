@@ -1,15 +1,14 @@
 """Level and power of the default test on graphs that are too large for all pairs."""
 
 import argparse
-import re
 from functools import partial
 
 import igraph
 import numpy as np
-from _report import table
-from _scenarios import clique, erdos_renyi, hubs, triadic_closure
-from level import heterogeneous
 
+from benchmarks._report import table
+from benchmarks.level.small_models import heterogeneous
+from benchmarks.power._scenarios import clique, erdos_renyi, hubs, triadic_closure
 from irgtest import IRGModel, OmnibusTest
 from irgtest.power import estimate_power
 
@@ -33,7 +32,7 @@ ALTERNATIVES = {
 def levels(runs: int = 1000):
     blocks, weighted = (
         communities(1000, 6, 0.8),
-        heterogeneous(1000, [[0.025, 0.005], [0.005, 0.025]], "Poisson"),
+        heterogeneous(1000, [[0.025, 0.005], [0.005, 0.025]], "dcsbm"),
     )
     test = partial(OmnibusTest, n_simulations=19)
     for name, null, truth in (
@@ -105,8 +104,7 @@ def against_more_pairs(runs: int = 200):
     rows = []
     for n, null, alternatives in budget_cases():
         default = OmnibusTest(**OPTIONS).fit(null)
-        method = default.test(null.sample(random_state=0)).method
-        n_pairs = int(re.search(r"([\d,]+) pairs", method)[1].replace(",", ""))
+        n_pairs = default.test(null.sample(random_state=0)).n_resampled
         larger = OmnibusTest(resample=3 * n_pairs, resample_scheme="stratified", **OPTIONS)
         larger.fit(null).test(null.sample(random_state=0))
         for name, sampler in alternatives.items():

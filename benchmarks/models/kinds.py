@@ -1,4 +1,4 @@
-"""The level, power and speed of tests of directed and two-mode graphs, and with missing pairs."""
+"""The power and speed of tests of directed and two-mode graphs."""
 
 import os
 from functools import partial
@@ -6,16 +6,14 @@ from pathlib import Path
 
 import igraph
 import numpy as np
-from _measure import isolated
-from _report import best_of_turns
-from _study import main, omnibus, rates
 from scipy import special
 from threadpoolctl import threadpool_limits
 
-from irgtest import IRGModel, LogisticModel, as_network, read_network
+from benchmarks._measure import isolated
+from benchmarks._report import best_of_turns
+from benchmarks._study import main, omnibus, rates
+from irgtest import IRGModel, as_network, read_network
 from irgtest.datasets import fetch_lazega
-
-N = 24
 
 
 def arcs(log_odds, mutual, rng):
@@ -25,53 +23,6 @@ def arcs(log_odds, mutual, rng):
         (rng.random(log_odds.shape) * weights.sum(axis=0) > weights.cumsum(axis=0)).sum(axis=0), 1
     )
     return state % 2 + state.T // 2.0
-
-
-def true_graph(kind, family, reciprocity, rng):
-    """The vertex effects enter by the logistic link, for which the tests are exact."""
-    groups, ages = np.arange(N) % 2, rng.normal(size=N)
-    sending, receiving = rng.normal(0, 0.5 * (family in ("dcsbm", "chung_lu")), (2, N))
-    if kind == "missing":
-        receiving = sending
-    log_odds = (
-        np.add.outer(sending, receiving) - 1.8 + ("sbm" in family) * np.equal.outer(groups, groups)
-    )
-    log_odds -= (family == "logistic") * (np.abs(np.subtract.outer(ages, ages)) - 1)
-    x = arcs(log_odds, 1.5 * reciprocity, rng)
-    if kind == "two-mode":
-        graph = as_network(arcs(log_odds + 0.8, 0, rng)[:14, 14:], kind="two_mode")
-    elif kind == "missing":
-        x = np.triu(np.where(rng.random(x.shape) < 0.15, np.nan, x), 1)
-        graph = as_network(x + x.T, kind="undirected")
-    else:
-        x[: 3 * ("silent" in kind)] = np.nan
-        graph = as_network(x, kind="directed")
-    graph.vs["group"], graph.vs["age"] = groups.tolist(), ages.tolist()
-    return graph
-
-
-def level_rows(runs):
-    def trial(kind, family, reciprocity, rng):
-        model = IRGModel(family, "group", reciprocity=reciprocity)
-        if family == "logistic":
-            model = LogisticModel("absdiff(age)" + (" + mutual" if reciprocity else ""))
-        return omnibus(model, true_graph(kind, family, reciprocity, rng), rng).reject
-
-    for name, kind, reciprocity in (
-        ("Directed", "directed", False),
-        ("Directed, with reciprocity", "directed", True),
-        ("Directed, 3 did not answer", "silent", False),
-        ("Two-mode", "two-mode", False),
-        ("Undirected, 15% missing", "missing", False),
-    ):
-        families = "er", "sbm", "dcsbm", "chung_lu", "logistic"
-        yield (
-            name,
-            *(
-                rates(name + each, partial(trial, kind, each, reciprocity), runs)[1]
-                for each in families
-            ),
-        )
 
 
 def misfit(name, rng):
@@ -151,12 +102,6 @@ if __name__ == "__main__":
     main(
         __doc__,
         {
-            "level": (
-                "Level: {runs} runs, 19 null graphs",
-                ["Kind", "`er`", "`sbm`", "`dcsbm`", "`chung_lu`", "`absdiff`"],
-                level_rows,
-                2000,
-            ),
             "power": (
                 "Power: {runs} runs, 199 null graphs",
                 ["Misfit", "Omnibus", "Transitivity, or NODF"],

@@ -17,10 +17,10 @@ from functools import partial
 from pathlib import Path
 
 import igraph
-from _measure import isolated
-from _report import hardware, table
-from _scenarios import erdos_renyi
 
+from benchmarks._measure import isolated
+from benchmarks._report import hardware, table
+from benchmarks.power._scenarios import erdos_renyi
 from irgtest import read_network, read_networks
 
 WRITERS = {

@@ -4,19 +4,32 @@ An ERGM is fitted by Newton steps on simulated statistics, from the true coeffic
 ones. That reaches the maximum likelihood estimate much sooner than a full fit does.
 """
 
+import re
+import shutil
+import subprocess
+import tempfile
 import time
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import ergmx
 import igraph
 import networkx as nx
 import numpy as np
-from _study import draw, main, rates
 from scipy import special
 from scipy.spatial.distance import cdist
 
-from irgtest import LogisticModel, OmnibusTest, SimulatedModel, list_statistics
+from benchmarks._study import draw, main, rates
+from irgtest import (
+    LogisticModel,
+    OmnibusTest,
+    SimulatedModel,
+    list_statistics,
+    read_fitted_statistics,
+    read_network,
+    read_simulated,
+)
 
 N_NULL = 199
 GWESP = "gwesp(0.25, fixed=TRUE)"
@@ -190,6 +203,56 @@ def outside_rows(runs):
     return (rates(name, partial(outside_trial, each), runs) for name, each in ALTERNATIVES.items())
 
 
+def missing_trial(are_whole, rng):
+    """A quarter of the pairs are missing. The fit is that of the observed ones."""
+    unseen = np.array(draw(np.full((40, 40), 0.25), rng).get_adjacency().data, bool)
+
+    def ties(p, has_gaps):
+        whole = np.array(draw(np.full((40, 40), p), rng).get_adjacency().data, float)
+        return np.where(unseen & has_gaps, np.nan, whole)
+
+    graph = ties(0.2, True)
+    fit = np.nansum(graph) / (40 * 39 - unseen.sum())
+    true, fitted = ([ties(p, not are_whole) for _ in range(99)] for p in (0.2, fit))
+    models = SimulatedModel(true), SimulatedModel(fitted, fitted_statistics=igraph.Graph.ecount)
+    return [rejects(model, graph, rng, 99) for model in models]
+
+
+_IN_R = """suppressMessages(library(ergm)); set.seed({seed})
+ties <- matrix(rbinom(1600, 1, 0.15), 40); ties[lower.tri(ties)] <- t(ties)[lower.tri(ties)]
+ties[1:3, 1:20] <- ties[1:20, 1:3] <- NA; diag(ties) <- 0
+net <- network(ties, directed = FALSE); net %v% "side" <- rep(0:1, 20)
+fit <- ergm(net ~ edges + nodematch("side"))
+"""
+
+
+def recipe_trial(rng):
+    """Run the manual's lines of R, with fewer graphs and steps, and test what they write."""
+    page = (Path(__file__).parents[2] / "docs" / "simulated-models.md").read_text()
+    lines = re.findall(r"```r\n(.*?)```", page, re.DOTALL)[1]
+    script = _IN_R.format(seed=seed_from(rng)) + lines.replace("999", "99").replace("20000", "5000")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        subprocess.run(
+            ["Rscript", "-"], input=script.encode(), cwd=folder, capture_output=True, check=True
+        )
+        graph = read_network(folder / "observed.csv", vertices=folder / "vertices.csv")
+        model = SimulatedModel(
+            read_simulated(folder / "graphs.csv", graph),
+            fitted_statistics=read_fitted_statistics(folder / "statistics.csv"),
+            same_vertices=True,
+        )
+    return rejects(model, graph, rng, 99)
+
+
+def missing_rows(runs):
+    yield rates("Whole graphs", partial(missing_trial, True), runs)
+    yield rates("Graphs that miss the same pairs", partial(missing_trial, False), runs)
+    if shutil.which("Rscript"):
+        name, rate = rates("The manual's lines of R, with ergm", recipe_trial, runs // 3)
+        yield name, "", rate
+
+
 def speed_rows(count):
     """gof simulates its own graphs, so its time is also given without that of simulating."""
 
@@ -236,6 +299,12 @@ if __name__ == "__main__":
                 ["Truth", "Conditional", "Adjusted"],
                 outside_rows,
                 200,
+            ),
+            "missing": (
+                "Missing pairs: {runs} runs, and a third as many in R",
+                ["Simulated", "From the truth", "From the fit"],
+                missing_rows,
+                900,
             ),
             "speed": (
                 "Milliseconds a graph, of {runs}",

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import igraph
 import numpy as np
-from _designs import (
+
+from benchmarks.level._designs import (
     add_effects,
     add_offset,
     add_terms,
@@ -64,7 +65,7 @@ PLANTS = {
 }
 
 
-def _unabsorbed(design, planted):
+def unabsorbed(design, planted):
     """Return what least squares on the model's columns leaves of a term."""
     blocks = [np.ones((1, design.n, design.n)), *(term.columns for term in design.terms)]
     blocks += [design.effect_columns(name) for name in design.effects]
@@ -93,7 +94,7 @@ def false_model(rng):
         planted = PLANTS[name](design, rng)
         if planted is None:
             continue
-        rest = _unabsorbed(design, planted)
+        rest = unabsorbed(design, planted)
         if rest[design.is_pair].std() > 0.05 * planted[design.is_pair].std() > 0:
             design.log_odds += GROSS * rest / rest[design.is_pair].std()
             total = lambda x, planted=planted: (x * planted).sum()  # noqa: E731

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from _report import best_of_turns
-from _study import draw, main, rates
 from scipy import special
 from threadpoolctl import threadpool_limits
 
+from benchmarks._report import best_of_turns
+from benchmarks._study import draw, main, rates
 from irgtest import GKSSTest, OmnibusTest, WLKernel, compare_models, write_report
 from irgtest.datasets import fetch_lazega
 from irgtest.inference._curves import diagnostic_curves

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from _paper_tables import papers_test
-from _report import table
-from _scenarios import HUB_Q, Sampler, clique, erdos_renyi, hubs
 from matplotlib.figure import Figure
 
+from benchmarks._report import table
+from benchmarks.paper._tables import papers_test
+from benchmarks.power._scenarios import HUB_Q, Sampler, clique, erdos_renyi, hubs
 from irgtest import (
     GraphletKernel,
     IRGModel,

@@ -3,16 +3,16 @@
 from functools import partial
 
 import numpy as np
-from _measure import isolated
-from _report import best_of_turns, seconds
-from _study import draw, main, means, omnibus, rates
 from scipy import special
 from threadpoolctl import threadpool_limits
 
-from irgtest import IRGModel, LogisticModel, OmnibusTest, WLKernel
+from benchmarks._measure import isolated
+from benchmarks._report import best_of_turns, seconds
+from benchmarks._study import draw, main, means, omnibus, rates
+from irgtest import IRGModel, LogisticModel, OmnibusTest, WLKernel, list_statistics
 from irgtest.datasets import fetch_lazega
-from irgtest.graphs._kind import Kind
 
+NO_KERNELS = list_statistics(kind="undirected")
 LAZEGA = "nodematch(office) + nodematch(practice) + nodecov(years) + absdiff(age)"
 
 
@@ -111,9 +111,7 @@ def power_rows(runs):
     def trial(name, terms, rng):
         # Fitted degrees are exactly as expected, so simulating the fit always finds them too even.
         names = [
-            each
-            for each in Kind.statistics
-            if each != "degree_variance" or "sociality" not in terms
+            each for each in NO_KERNELS if each != "degree_variance" or "sociality" not in terms
         ]
         statistics = [*map(WLKernel, (1, 2, 3)), *names]
         return both_ways(LogisticModel(terms), misfit(name, rng), rng, 79, statistics=statistics)
@@ -157,7 +155,7 @@ def speed_rows(count):
         print("Install ergmx for its row.")
     else:
         fit = ergmx.ergm(lawyers, LAZEGA.replace("(", "('").replace(")", "')") + " + edges")
-        ours = test(LogisticModel(LAZEGA), lawyers, statistics=Kind.statistics)
+        ours = test(LogisticModel(LAZEGA), lawyers, statistics=NO_KERNELS)
         rivals["Lazega, no kernels, to ergmx's gof"] = ours, partial(fit.gof, nsim=count)
     with threadpool_limits(1):
         for name, works in rivals.items():

@@ -1,6 +1,6 @@
-"""Latent spaces: the level of one draw, power, the fit against ergmx, real networks, and size.
+"""Latent spaces: power, the fit against ergmx, real networks, and size.
 
-Their level on random designs is a part of audits.py.
+Their level is a part of both audits.
 """
 
 import os
@@ -13,16 +13,14 @@ from unittest import mock
 import ergmx
 import igraph
 import numpy as np
-from _measure import isolated
-from _study import draw, main, omnibus, rates, trials
 from scipy import special
 from scipy.spatial.distance import cdist, pdist
 from threadpoolctl import threadpool_limits
 
+from benchmarks._measure import isolated
+from benchmarks._study import draw, main, omnibus, rates, trials
 from irgtest import LatentSpaceModel, OmnibusTest, compare_models, datasets, read_network
-from irgtest.models.latent import _family, _posterior
-
-PRIOR = _family.PRIOR
+from irgtest.models.latent import _posterior
 
 
 def in_space(n, n_dimensions, spread, intercept, rng, effects=0.0):
@@ -30,27 +28,6 @@ def in_space(n, n_dimensions, spread, intercept, rng, effects=0.0):
     positions, own = rng.normal(0, spread, (n, n_dimensions)), rng.normal(0, effects, n)
     log_odds = intercept + np.add.outer(own, own) - cdist(positions, positions)
     return draw(special.expit(log_odds), rng), positions
-
-
-def prior_trial(rng, n=30):
-    """Graphs that are nearly empty or full are drawn again, which depends on the graph alone."""
-
-    def spread(variance):
-        freedom = PRIOR.degrees_of_freedom
-        return np.sqrt(freedom * variance / rng.chisquare(freedom))
-
-    while True:
-        intercept = rng.normal(0, PRIOR.deviation)
-        graph, _ = in_space(
-            n, 2, spread(PRIOR.position_variance), intercept, rng, spread(PRIOR.effect_variance)
-        )
-        if 0.08 < graph.density() < 0.7:
-            with mock.patch.object(_family, "N_DRAWS", 1):
-                return omnibus(LatentSpaceModel(), graph, rng).reject
-
-
-def prior_rows(runs):
-    yield rates("One draw, with parameters from the prior", prior_trial, runs)
 
 
 def five_dimensions(rng):
@@ -179,7 +156,6 @@ if __name__ == "__main__":
     main(
         __doc__,
         {
-            "prior": ("Level: {runs} runs", ["", "Rejected"], prior_rows, 1000),
             "power": (
                 "Two dimensions fitted: {runs} runs, 99 null graphs",
                 ["Truth", "Rejected"],

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import joblib
-from _report import table
 from distributed import Client, LocalCluster
 
+from benchmarks._report import table
 from irgtest import OmnibusTest
 from irgtest.datasets import load_karate
 

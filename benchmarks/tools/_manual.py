@@ -15,7 +15,7 @@ import pandas as pd
 from irgtest import IRGModel
 from irgtest.cli import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), ROOT / "notebooks/README.md"]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
@@ -102,6 +102,14 @@ def write_files(folder: Path) -> None:
             {"id": range(1, 3 * n + 1), "classroom": np.repeat(list(classrooms), n)}
         ),
     }
+    tables["visits.csv"] = pd.DataFrame(
+        [(f"plant {i}", f"bee {j}", (7 * i + 3 * j) ** 3 % 41) for i in range(8) for j in range(9)],
+        columns=["plant", "bee", "weight"],
+    )
+    tables["scans.csv"] = pd.concat(
+        ties(draw()).assign(subject=f"s{i}", diagnosis="ill" if i % 2 else "well")
+        for i in range(10)
+    )
     for name, table in tables.items():
         table.to_csv(folder / name, index=False)
 

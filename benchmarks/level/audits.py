@@ -11,16 +11,17 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from _designs import true_latent, true_model, true_simulated
-from _misfits import false_model
-from _study import main, trials
 
+from benchmarks._study import main, trials
+from benchmarks.level._designs import true_latent, true_model, true_simulated
+from benchmarks.level._misfits import false_model
+from benchmarks.level._weighted import false_weighted_model, true_amounts, true_counts
 from irgtest import LatentSpaceModel, OmnibusTest, SimulatedModel
 
 
 def is_rightly_refused(error):
-    """Tell the error for a term that chance has made constant or collinear."""
-    return str(error).endswith("Drop it.")
+    """Tell the error for a term that chance has made constant or collinear, or for such weights."""
+    return str(error).endswith(("Drop it.", "column or attribute.", "test. Use fewer terms."))
 
 
 def fitted_design(design, rng, n_simulations):
@@ -46,14 +47,26 @@ def latent_trial(rng):
     return level_trial(rng, true_latent)
 
 
+def count_trial(rng):
+    return level_trial(rng, true_counts)
+
+
+def amount_trial(rng):
+    return level_trial(rng, true_amounts)
+
+
 def simulated_trial(rng):
     return level_trial(rng, true_simulated, 199)
+
+
+def _matrix_of(graph):
+    return np.array(graph.get_adjacency(attribute=next(iter(graph.es.attributes()), None)).data)
 
 
 def blindness_trial(rng, design=false_model):
     """Return the traits, whether the misfit is seen, and whether the planted total varies."""
     test, graph, total, traits = fitted_design(design, rng, 39)
-    totals = [total(np.array(each.get_adjacency().data)) for each in test.null_graphs(graph, 8)]
+    totals = [total(_matrix_of(each)) for each in test.null_graphs(graph, 8)]
     varies = np.ptp(totals) > 1e-9 * np.abs(totals).max()
     return traits, test.test(graph).reject and varies, varies
 
@@ -72,6 +85,10 @@ def other_blindness_trial(rng):
     return blindness_trial(rng, false_other_model)
 
 
+def weighted_blindness_trial(rng):
+    return blindness_trial(rng, false_weighted_model)
+
+
 def by_trait(outcomes):
     """Yield the number of runs and the mean outcomes, for each value of each trait and in all."""
     strata = defaultdict(list)
@@ -85,7 +102,7 @@ def by_trait(outcomes):
 
 
 def sameness_rows(runs):
-    test = Path(__file__).parent.parent / "tests" / "audits" / "test_sameness.py"
+    test = Path(__file__).parents[2] / "tests" / "audits" / "test_sameness.py"
     environment = os.environ | {"IRGTEST_SAMENESS_EXAMPLES": str(runs)}
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", test], env=environment, check=False
@@ -114,6 +131,24 @@ if __name__ == "__main__":
                 ["Trait", "Value", "Runs", "Rejected", "Warned"],
                 lambda runs: by_trait(trials("simulated audit", simulated_trial, runs)),
                 2000,
+            ),
+            "counts": (
+                "Level of CountModel: {runs} runs, 19 null graphs",
+                ["Trait", "Value", "Runs", "Rejected", "Warned"],
+                lambda runs: by_trait(trials("count audit", count_trial, runs)),
+                3000,
+            ),
+            "amounts": (
+                "Level of WeightModel: {runs} runs, 19 null graphs",
+                ["Trait", "Value", "Runs", "Rejected", "Warned"],
+                lambda runs: by_trait(trials("amount audit", amount_trial, runs)),
+                3000,
+            ),
+            "weights": (
+                "Blindness of the models of weights: {runs} runs, 39 null graphs",
+                ["Trait", "Value", "Runs", "Seen", "The total varies"],
+                lambda runs: by_trait(trials("weights blindness", weighted_blindness_trial, runs)),
+                400,
             ),
             "others": (
                 "Blindness of latent and simulated models: {runs} runs, 39 null graphs",

@@ -1,0 +1,1 @@
+"""How often a false model is rejected."""

@@ -1,0 +1,1 @@
+"""Scripts that keep the manual and the seeded results in order."""
