@@ -16,11 +16,17 @@ HERE = Path(__file__).parent
 # The sidebar. It is added to the README as that is read, so that the README stays plain Markdown.
 CONTENTS = {
     "Start": ["docs/tutorial", "docs/coming-from", "docs/glossary", "notebooks/README"],
-    "Networks": ["docs/files", "docs/kinds", "docs/many-networks"],
+    "Networks": ["docs/files", "docs/kinds", "docs/weights", "docs/many-networks", "docs/panels"],
     "Models": ["docs/models", "docs/formulas", "docs/latent-spaces", "docs/simulated-models"],
     "Tests": ["docs/guide", "docs/results", "docs/kernels", "docs/command", "docs/workflows"],
-    "Evidence": ["docs/validity", "docs/performance", "docs/paper"],
-    "The code": ["docs/reference", "CONTRIBUTING", "docs/architecture", "docs/adding-a-kernel"],
+    "Evidence": ["docs/validity", "docs/performance", "docs/paper", "benchmarks/README"],
+    "The code": [
+        "docs/reference",
+        "CONTRIBUTING",
+        "docs/architecture",
+        "docs/adding-a-statistic-or-model",
+        "docs/adding-a-kernel",
+    ],
 }
 NOTEBOOKS = sorted(path.stem for path in HERE.parents[1].glob("notebooks/*.ipynb"))
 
@@ -29,8 +35,14 @@ release = irgtest.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
 
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**", "notebooks/*"]
-exclude_patterns = [".*", "**/.*", "benchmarks", "build", "irgtest", "tests", "docs/_site"]
+include_patterns = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "benchmarks/README.md",
+    "docs/**",
+    "notebooks/*",
+]
+exclude_patterns = [".*", "**/.*", "build", "irgtest", "tests", "docs/_site"]
 templates_path = [str(HERE / "templates")]  # in full, as autosummary starts from the source
 
 myst_heading_anchors = 3
