@@ -254,11 +254,11 @@ def missing_pairs_of(pairs: Any, roster: Roster, listed_by: object) -> Array:
     """Return the places of a user's missing pairs, which may list names or positions.
 
     A number can be either, unless ``listed_by`` says which. It is a name if all of them are, as in
-    NetworkX, and otherwise a position, as in igraph.
+    NetworkX, and otherwise a position, as in igraph. An alias serves only where no position does.
     """
     try:
         vertices = [vertex for u, v in pairs for vertex in (u, v)]
-        place = {name: i for i, name in enumerate(roster.names or ())}
+        place = {name: i for i, name in enumerate(next(iter(roster.labellings), ()))}
         readings = {
             "name": [place.get(vertex) for vertex in vertices],
             "position": [_position(vertex, roster.n, place) for vertex in vertices],
@@ -269,6 +269,8 @@ def missing_pairs_of(pairs: Any, roster: Roster, listed_by: object) -> Array:
     if listed_by in ("name", "position"):
         ways = ("name", "text") if listed_by == "name" else ("position",)
         readings = {way: readings[way] for way in ways}
+    elif roster.names is None:
+        readings = {way: readings[way] for way in ("position", "name", "text")}
     possible = {way: places for way, places in readings.items() if None not in places}
     if not possible:
         strangers = zip(vertices, next(iter(readings.values())), strict=True)

@@ -63,6 +63,7 @@ class Network:
         graph = igraph.Graph.from_networkx(self.networkx(), vertex_attr_hashable=attribute)
         place = {name: u for u, name in enumerate(graph.vs[attribute])}
         graph["missing_pairs"] = [(place[u], place[v]) for u, v in self.missing]
+        graph["missing_pairs_by"] = "position"
         return graph
 
     def frame(self):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 from irgtest import IRGModel, LogisticModel, OmnibusTest, as_network
+from irgtest.graphs.inputs._convert import as_graph
 from irgtest.graphs.inputs._modes import _has_only_even_cycles
 
 RNG = np.random.default_rng(0)
@@ -153,6 +154,17 @@ def test_one_misspelt_id_does_not_silently_switch_to_positions(attribute):
     gaps = pd.DataFrame(np.abs(np.subtract.outer(range(5), range(5))), theirs, theirs)
     with pytest.warns(UserWarning, match="Only in the graph: 'eel'.*'eel '"):
         LogisticModel("edgecov(gap)", pair_covariates={"gap": gaps}).fit(graph)
+
+
+def test_numbers_that_fit_positions_and_networkx_ids_are_positions_with_a_warning():
+    network = nx.Graph([(3, 1), (1, 2), (2, 0), (0, 4), (4, 2)])
+    graph = igraph.Graph.from_networkx(network)
+    graph["missing_pairs"] = [(0, 2)]
+    graph.delete_edges([(2, 3)])  # the ids 2 and 0
+    with pytest.warns(UserWarning, match="taken for positions.*missing_pairs_by"):
+        assert as_graph(graph).kind.missing.tolist() == [[0, 2]]
+    graph["missing_pairs_by"] = "name"
+    assert as_graph(graph).kind.missing.tolist() == [[2, 3]]
 
 
 @pytest.mark.parametrize(("attribute", "sign"), [("is_event", "same 'is_event'"), (None, "even")])

@@ -114,8 +114,7 @@ def _take_own_attributes(arcs: Arcs, own: dict[Any, Any]) -> None:
     if pairs is not None:
         # igraph keeps the names of a NetworkX graph, by which that listed them, in this attribute.
         aliases = aliases_among({"_nx_name": arcs.attributes.get("_nx_name", ())})
-        names = arcs.names or next(iter(aliases), None)
-        arcs.missing = missing_pairs_of(pairs, Roster(arcs.n, names), listed_by)
+        arcs.missing = missing_pairs_of(pairs, Roster(arcs.n, arcs.names, aliases), listed_by)
     arcs.graph_attributes = {key: value for key, value in own.items() if isinstance(key, str)}
 
 
