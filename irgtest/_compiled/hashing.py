@@ -8,6 +8,8 @@ from irgtest._compiled.jit import jit, step
 from irgtest._support.typing import Array, Word
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: the step between two states
+HALF_BITS = np.uint64(32)
+LOW_HALF = np.uint64(2**32 - 1)
 _SPARE_BITS = np.uint64(11)  # of a word's 64, beyond the 53 that a float holds
 
 
@@ -28,6 +30,19 @@ def scramble(words: Array) -> Array:
 def fraction(counter: Word) -> float:
     """Return the draw from [0, 1) that belongs to a counter. The next one's is `GOLDEN` higher."""
     return np.int64(mix(counter) >> _SPARE_BITS) * 2.0**-53
+
+
+@step
+def two_coins(counter: Word) -> tuple[Word, Word]:
+    """Return the two draws of 32 bits that belong to a counter, where so few bits are enough."""
+    word = mix(counter)
+    return word >> HALF_BITS, word & LOW_HALF
+
+
+@step
+def scaled(coin: Word, bound: int) -> Word:
+    """Turn a draw of 32 bits into an integer from 0 to ``bound - 1``."""
+    return coin * np.uint64(bound) >> HALF_BITS
 
 
 @step

@@ -159,6 +159,23 @@ def entry(covariates: Covariates, slot: Index, u: Index, v: Index) -> tuple[int,
 
 
 @step
+def only_column(covariates: Covariates, slot: Index) -> int:
+    """Return the column of a slot that is one factor and has one column, and otherwise -1."""
+    slots = covariates.slots
+    factor = slots[slot, _FIRST_FACTOR]
+    shape = covariates.factors[factor, _SHAPE]
+    if slots[slot, _STOP_FACTOR] - factor > 1 or shape in (EACH, CELL):
+        return -1
+    return int(covariates.places[slots[slot, _FIRST_COLUMN]])
+
+
+@step
+def only_value(covariates: Covariates, slot: Index, u: Index, v: Index) -> float:
+    """Return the value of a slot that has an `only_column`, far sooner than `entry` would."""
+    return float(_factor(covariates, covariates.slots[slot, _FIRST_FACTOR], u, v)[1])
+
+
+@step
 def _factor(covariates: Covariates, factor: Index, u: Index, v: Index) -> tuple[int, float]:
     """Return one factor's own column, or -1, and its value."""
     factors = covariates.factors

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irgtest._compiled.hashing import uniform
+from irgtest._compiled.instructions import choose
 from irgtest._compiled.jit import jit, step
 from irgtest._support.typing import Array, Index
 
@@ -38,7 +39,7 @@ def column_at(table: AliasTable, row: Index, coin: float) -> int:
     column = int(place)
     cell = np.uint32(row), np.uint32(column)
     alias = int(table.alias[cell])
-    return column if place - column < table.keep[cell] else alias
+    return int(choose(place - column < table.keep[cell], column, alias))
 
 
 @jit

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irgtest._compiled.hashing import GOLDEN
+from irgtest._compiled.hashing import GOLDEN, HALF_BITS
 from irgtest._compiled.jit import part, prefetch, step, version
 from irgtest._support.typing import Array, Index, Word
 
@@ -20,7 +20,6 @@ _LEAST_SLOTS_A_PAIR = 6
 _GAP = np.uint64(0)  # the key of the pair (0, 0), which is a loop
 _LOOKED_AT = np.uint64(2)  # slots after a home, which may lie in the next line of the cache
 _ONE = np.uint64(1)
-_HALF_BITS = np.uint64(32)
 _WORD_BITS = np.uint64(64)
 
 
@@ -103,7 +102,7 @@ def _warm_bit(pairs: PairBits, u: Index, v: Index) -> None:
 def _key(u: Index, v: Index) -> Word:
     """Hash a pair, one to one. The top bits are its home."""
     low, high = _ordered(u, v)
-    return np.uint64((high << _HALF_BITS | low) * GOLDEN)
+    return np.uint64((high << HALF_BITS | low) * GOLDEN)
 
 
 @step

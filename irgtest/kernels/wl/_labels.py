@@ -26,8 +26,6 @@ ZERO = np.uint64(0)
 ONE = np.uint64(1)
 TWO = np.uint64(2)
 MINUS_ONE = ~ZERO
-HALF_BITS = np.uint64(32)
-LOW_HALF = np.uint64(2**32 - 1)
 
 
 class Base(NamedTuple):

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irgtest._compiled.hashing import HALF_BITS, LOW_HALF
 from irgtest._compiled.jit import jit, prefetch, step
 from irgtest._compiled.lanes import padded
 from irgtest._support.typing import Array, Index, Word
-from irgtest.kernels.wl._labels import HALF_BITS, LOW_HALF, ONE, TWO, ZERO
+from irgtest.kernels.wl._labels import ONE, TWO, ZERO
 from irgtest.kernels.wl._terms import LOOK_AHEAD
 
 MAX_SLOTS = 2**24  # of 16 bytes each, so 256 MiB

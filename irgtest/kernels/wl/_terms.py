@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irgtest._compiled.hashing import HALF_BITS, LOW_HALF
 from irgtest._compiled.instructions import bit_length, choose
 from irgtest._compiled.jit import jit, prefetch, step
 from irgtest._compiled.lanes import (
@@ -25,7 +26,7 @@ from irgtest._compiled.lanes import (
     total,
 )
 from irgtest._support.typing import Array, Word
-from irgtest.kernels.wl._labels import HALF_BITS, LOW_HALF, ONE, OWN, TWO, ZERO
+from irgtest.kernels.wl._labels import ONE, OWN, TWO, ZERO
 
 LOOK_AHEAD = np.uint64(24)  # about as many loads as a processor can wait for at once
 _NO_OWNER = np.uint32(2**32 - 1)

@@ -26,7 +26,7 @@ from irgtest.samplers.guided import _moves as moves
 from irgtest.samplers.guided._guide import Guide
 from irgtest.samplers.guided._links import Layout, Links, list_edges, restart
 from irgtest.samplers.guided._moves import CUT, JOINED, Change, Moves, carry_out, class_key, propose
-from irgtest.samplers.guided._screen import run_screened
+from irgtest.samplers.guided._screen import Screen, run_screened
 from irgtest.samplers.guided._weight import (
     Balance,
     Weight,
@@ -59,6 +59,7 @@ class _Work(NamedTuple):
     balance: Balance
     first: Change
     second: Change  # of a bridge
+    screen: Screen
     n_changes: Array  # of any kind, and of the edge counts by class
 
 
@@ -146,6 +147,7 @@ class GuidedChain:
             balance=Balance.empty(self.weight),
             first=Change.empty(),
             second=Change.empty(),
+            screen=Screen.empty(len(self.start.owner)),
             n_changes=np.zeros(2, np.int64),
         )
         pull = np.pad(self.pull_at_start, (0, width - len(self.pull_at_start)))
@@ -208,7 +210,8 @@ def _run_screened(
     layout = rules[0].layout
     for i in range(len(seeds)):
         _start_again(layout, start, work)
-        run_screened(rules, (work.links, work.balance), work.n_changes, n_steps, seeds[i])
+        state = work.links, work.balance, work.screen
+        run_screened(rules, state, work.n_changes, n_steps, seeds[i])
         list_edges(layout, work.links, edges[i])
 
 

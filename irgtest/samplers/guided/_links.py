@@ -107,7 +107,7 @@ def is_mutual(layout: Layout, u: Index, v: Index) -> bool:
 @step
 def degree(layout: Layout, end: Index) -> int:
     """Count the slots of an end whose degree is held."""
-    return int(layout.first_slots[end + 1] - layout.first_slots[end])
+    return int(layout.first_slots[np.uint32(end + 1)] - layout.first_slots[np.uint32(end)])
 
 
 @step

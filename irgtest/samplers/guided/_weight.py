@@ -7,7 +7,7 @@ import numpy as np
 
 from irgtest._compiled.jit import step
 from irgtest._support.typing import Array, Index, Word
-from irgtest.graphs._covariates import Covariates, entry
+from irgtest.graphs._covariates import Covariates, entry, only_column, only_value
 from irgtest.graphs._probabilities import Probabilities
 from irgtest.samplers._held import Totals
 from irgtest.samplers._odds import Law, arc_odds
@@ -106,9 +106,16 @@ def odds_ratio(law: Law, edges: Array, count: int) -> float:
 def list_amounts(covariates: Covariates, balance: Balance, n_edges: int) -> int:
     """List the covariates of the joined edges, less those of the cut ones. Return how many."""
     edges, count = balance.edges, 0
-    for slot in range(len(covariates.slots)):
-        # Most terms have one column, so their amounts are added up before they are listed.
-        last_column, amount = 0, 0.0
+    for slot in range(np.uint64(len(covariates.slots))):
+        last_column, amount = only_column(covariates, slot), 0.0
+        if last_column >= 0:
+            for k in range(n_edges):
+                amount -= only_value(covariates, slot, edges[CUT, k, 0], edges[CUT, k, 1])
+                amount += only_value(covariates, slot, edges[JOINED, k, 0], edges[JOINED, k, 1])
+            count = _list_amount(balance, count, last_column, amount)
+            continue
+        # Neighbours in the list that have the same column are added up.
+        last_column = 0
         for k in range(n_edges):
             for side, sign in (CUT, -1.0), (JOINED, 1.0):
                 column, value = entry(covariates, slot, edges[side, k, 0], edges[side, k, 1])
