@@ -12,6 +12,7 @@ from irgtest._support.cancel import interruptibly
 from irgtest._support.typing import Array
 from irgtest.graphs._classes import Classes
 from irgtest.graphs._probabilities import Probabilities, Rates
+from irgtest.statistics.eigenvalues._tiles import lower_tiles, tiled
 
 _MOST_CLASSES = 1024  # a table of 8 MiB, whose square takes a twentieth of a second
 _LEAST_BINS = 8  # in each block, however many blocks there are
@@ -26,11 +27,12 @@ _POWER_STEPS = 3  # to find those directions
 
 
 class Factored(NamedTuple):
-    """The table ``left @ right``, or ``right`` where ``left`` is empty; and its exact diagonal."""
+    """The table ``left @ right``, in tiles; and its exact diagonal."""
 
-    left: Array
-    right: Array
+    left: Array  # empty if the table is whole
+    right: Array  # and then its lower tiles alone
     diagonal: Array
+    rank: int
 
 
 class ClassTable:
@@ -80,7 +82,7 @@ class ClassTable:
         table = self.p * self.scales
         diagonal = table.diagonal().copy()
         if len(table) <= _MOST_CLASSES_IN_FULL:
-            return Factored(left=np.empty((0, 0)), right=table, diagonal=diagonal)
+            return Factored(np.empty((0, 0, 0)), lower_tiles(table), diagonal, rank=0)
         # Each class counts as often as it has vertices.
         roots = np.sqrt(self.sizes)[:, np.newaxis]
         weighted = roots * table * roots.T
@@ -93,7 +95,7 @@ class ClassTable:
                 if np.abs(np.linalg.eigvalsh(core)).min() <= _SMALL_EIGENVALUE:
                     break
             left = basis / roots
-            return Factored(left=left, right=core @ left.T, diagonal=diagonal)
+            return Factored(tiled(left), tiled(core @ left.T), diagonal, rank)
 
 
 def _bins(theta: Array, count: int) -> Array:

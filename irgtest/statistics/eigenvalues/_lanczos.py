@@ -27,6 +27,7 @@ from irgtest._support.typing import Array
 from irgtest.graphs._graph import Csr, GraphBatch
 from irgtest.kernels._flips import Cost, Workload
 from irgtest.statistics._class_table import ClassTable, Factored
+from irgtest.statistics.eigenvalues._tiles import add_rows, multiply_symmetric
 from irgtest.statistics.eigenvalues._tridiagonal import Tridiagonal, extremes, new_tridiagonal
 
 N_STEPS = 64  # which find the extremes of 150 vertices to five digits
@@ -110,9 +111,9 @@ def _by_class(table: ClassTable) -> _ByClass:
         starts=np.append(0, np.cumsum(table.sizes)).astype(np.uint64),
         codes=codes,
         diagonal=np.append(table.scaled.diagonal, 0).take(codes),
-        sums=np.zeros(n_classes),
-        halfway=np.zeros(table.scaled.left.shape[1]),
-        products=np.zeros(n_classes + 1),
+        sums=np.zeros(padded(n_classes)),
+        halfway=np.zeros(padded(table.scaled.rank)),
+        products=np.zeros(padded(n_classes + 1)),
     )
 
 
@@ -201,7 +202,7 @@ def _multiply(sliced: _Sliced, by_class: _ByClass, x: Array, beta: float, y: Arr
 @step
 def _multiply_by_class(by_class: _ByClass, x: Array) -> None:
     """Write the product of the table with the sums of x by class."""
-    for code in range(len(by_class.sums)):
+    for code in range(len(by_class.starts) - 1):
         row = by_class.starts[code]
         stop = by_class.starts[code + 1]
         lanes = spread(0.0)
@@ -212,20 +213,9 @@ def _multiply_by_class(by_class: _ByClass, x: Array) -> None:
         for rest in range(row, stop):
             class_sum += x[rest]
         by_class.sums[code] = class_sum
-    weights = by_class.sums
-    if len(by_class.table.left):
-        _add_rows(by_class.table.left, weights, by_class.halfway)
-        weights = by_class.halfway
-    _add_rows(by_class.table.right, weights, by_class.products)
-
-
-@step
-def _add_rows(table: Array, weights: Array, result: Array) -> None:
-    """Write the weighted sum of a table's rows."""
-    for j in range(len(result)):
-        result[j] = 0.0
-    for i in range(len(table)):
-        row = table[i]
-        weight = weights[i]
-        for j in range(len(row)):
-            result[j] += row[j] * weight
+    table = by_class.table
+    if len(table.left):
+        add_rows(table.left, by_class.sums, by_class.halfway)
+        add_rows(table.right, by_class.halfway, by_class.products)
+    else:
+        multiply_symmetric(table.right, by_class.sums, by_class.products)
