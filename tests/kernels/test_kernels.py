@@ -207,29 +207,41 @@ def test_merged_terms_have_the_norm_of_their_sums_by_key(count, n_keys, shift):
     assert squared_norm(terms, np.uint64(count), new_slots(count)) == close(expected)
 
 
-@given(case=problems(9), resample=st.sampled_from([None, 60]))
-def test_wl_by_vertex_equals_the_gram_matrix(case, resample):
+@given(case=problems(9), resample=st.sampled_from([None, 60]), h=st.sampled_from([3, 2]))
+def test_wl_by_vertex_equals_the_gram_matrix(case, resample, h):
     options = {"resample": resample, "random_state": 0}
-    gram = oracles.gram_of(WLKernel(3))
+    gram = oracles.gram_of(WLKernel(h))
     plain = case.fitted(
         lambda graphs, groups: gram(list(map(oracles.adjacency, graphs)), groups), **options
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_wl, "_MOST_TERMS", 0)
         patch.setattr(_wl, "_FEW_LABELS", 0)
-        assert case.fitted(WLKernel(3), **options).statistic(case.x) == close(
+        assert case.fitted(WLKernel(h), **options).statistic(case.x) == close(
             plain.statistic(case.x)
         )
 
 
+@pytest.mark.parametrize("h", [2, 3])
+@pytest.mark.parametrize(("density", "n_groups"), [(0.01, 1), (0.04, 7), (0.5, 2)])
+def test_wl_by_vertex_in_many_calls_equals_the_walk(density, n_groups, h, monkeypatch):
+    case = problem(90, density, n_groups, seed=0)
+    monkeypatch.setattr(_wl, "_MOST_TERMS", 0)
+    monkeypatch.setattr(_wl, "_FEW_LABELS", np.inf)
+    expected = case.fitted(WLKernel(h)).statistic(case.x)
+    monkeypatch.setattr(_wl, "_FEW_LABELS", 0)
+    monkeypatch.setattr(_wl_vertices, "_TERMS_AT_ONCE", 500)
+    assert case.fitted(WLKernel(h)).statistic(case.x) == close(expected)
+
+
 def test_wl_by_vertex_splits_a_degree_that_overflows_its_table(monkeypatch):
     case = problem(70, 0.15, 2, seed=0)
-    expected, add, counts = case.fitted().statistic(case.x), _wl_vertices._add_vertex, []
+    expected, add, counts = case.fitted().statistic(case.x), _wl_vertices.add_vertices, []
     monkeypatch.setattr(_wl, "_MOST_TERMS", 0)
     monkeypatch.setattr(_wl, "_FEW_LABELS", 0)
     monkeypatch.setattr(_wl_table, "MAX_SLOTS", 2**10)
     monkeypatch.setattr(
-        _wl_vertices, "_add_vertex", lambda *a: counts.append(add(*a)) or counts[-1]
+        _wl_vertices, "add_vertices", lambda *a: counts.append(add(*a)) or counts[-1]
     )
     assert case.fitted().statistic(case.x) == close(expected)
     assert -1 in counts

@@ -14,12 +14,12 @@ from irgtest.kernels._flips import Cost, FlipSource, Workload, all_flips
 from irgtest.kernels.wl._halves import HEIGHT, batch_norms, most_halves
 from irgtest.kernels.wl._labels import new_base, refine
 from irgtest.kernels.wl._table import BUFFER, MAX_SLOTS, table_slots
-from irgtest.kernels.wl._vertices import MOST_VERTICES, third_level
+from irgtest.kernels.wl._vertices import MOST_VERTICES, count_terms, vertex_norms
 from irgtest.kernels.wl._walker import Walker
 
 _MOST_TERMS = 2**23  # that the halves' route may list: a few hundred MiB
 _LABELS_OF_A_CALL = 2**15  # as many as the walk changes in the time that its calls from Python take
-_FEW_LABELS = 2**21  # up to here the walk's one table stays in the cache
+_FEW_LABELS = 2**17  # up to here the walk is done before a table for each degree would be
 
 
 @public
@@ -71,9 +71,7 @@ class WLKernel(Kernel):
         if _shares_halves(load, groups.count, h):
             norms = batch_norms(batch, groups, all_flips(source), h)
         elif _goes_by_vertex(load, h):
-            graphs = enumerate(batch.graphs())
-            last = [third_level(graph, groups, source, row) for row, graph in graphs]
-            norms = np.column_stack([_walker(batch, groups, source, h=2).norms(), last])
+            norms = vertex_norms(batch, groups, source, h)
         else:
             norms = _walker(batch, groups, source, h).norms()
         return np.cumsum(np.maximum(norms, 0), axis=1)
@@ -90,11 +88,25 @@ class WLKernel(Kernel):
                 n_bytes=40 * h * load.n * load.n_flips,
             )
         if _goes_by_vertex(load, h):
-            return Cost(
-                seconds=1e-7 * load.n_flips + 1e-8 * n_labels,
-                n_bytes=16 * table_slots(n_labels, load.n) + 8 * load.n**2,
-            )
+            return _cost_by_vertex(load, n_groups, h)
         return _cost_of_walk(load, h)
+
+
+def _cost_by_vertex(load: Workload, n_groups: int, h: int) -> Cost:
+    """Forecast the route that goes vertex by vertex, from a vertex of the mean degree."""
+    n, degree = load.n, 2 * load.n_edges / load.n
+    n_near = {2: 1 + degree, 3: _distinct(1 + degree * load.branching, n)}
+    levels = range(2, h + 1)
+    n_terms = n * sum(count_terms(n, degree, n_near[each], each, 2 * n_groups) for each in levels)
+    return Cost(
+        seconds=4e-4 + 1.5e-8 * len(levels) * n**2 + 2.5e-8 * n_terms,
+        n_bytes=16 * table_slots(n_terms + n**2, n) + 8 * n**2,
+    )
+
+
+def _distinct(n_paths: float, n: int) -> float:
+    """Estimate how many vertices some paths reach. They end at random, and some at the same."""
+    return n * -float(np.expm1(-n_paths / n))
 
 
 def _cost_of_walk(load: Workload, h: int) -> Cost:
@@ -123,8 +135,7 @@ def _reach(load: Workload, h: int) -> list[float]:
     sizes = []
     for level in range(h):
         n_paths += n_longest
-        # The paths end at random vertices, and some at the same.
-        sizes.append(load.n * -float(np.expm1(-n_paths / load.n)))
+        sizes.append(_distinct(n_paths, load.n))
         degree = load.branching if level else load.degree_at_ends
         n_longest = min(load.n, n_longest * degree)
     return sizes
@@ -148,7 +159,7 @@ def _goes_by_vertex(load: Workload, h: int) -> bool:
     """Choose that route for most pairs, unless it is too small a job to repay the set-up."""
     most_pairs = 4 * load.n_flips >= load.n * (load.n - 1)
     return (
-        h == 3
+        2 <= h <= 3
         and not load.is_directed
         and most_pairs
         and load.n <= MOST_VERTICES

@@ -56,6 +56,11 @@ def table_slots(n_keys: float, n: int) -> int:
     return min(MAX_SLOTS, int(2 * n_keys)) + 4 * (BUFFER + n)
 
 
+def clear(table: Table) -> None:
+    """Empty a table. NumPy fills bytes several times as fast as words."""
+    table.words.view(np.uint8).fill(0)
+
+
 def may_grow(table: Table) -> bool:
     """Tell whether a table is smaller than the largest that is allowed."""
     return len(table.words) < 2 * MAX_SLOTS

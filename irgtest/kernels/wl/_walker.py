@@ -20,6 +20,7 @@ from irgtest.kernels.wl._table import (
     ALL_KEYS,
     OVERFLOW,
     Table,
+    clear,
     insert,
     may_grow,
     table_slots,
@@ -148,7 +149,7 @@ class Walker:
     def _fill(self, row: int, table: Table) -> tuple[int, float]:
         """Return the number of keys or `OVERFLOW`, and the share of the flips that were added."""
         base, buffers, _ = self._work
-        table.words.fill(0)
+        clear(table)
         refine(self._graph(row), self._codes, base)
         n_keys = 0
         n_done = 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from irgtest._compiled.hashing import GOLDEN, fraction, scaled, two_coins
 from irgtest._compiled.jit import step
-from irgtest._support.typing import Array, Word
+from irgtest._support.typing import Array, Index, Word
 from irgtest.samplers._alias import column_at
 from irgtest.samplers.guided._guide import chance
 from irgtest.samplers.guided._links import (
@@ -50,13 +50,20 @@ class Screen(NamedTuple):
 
     @classmethod
     def empty(cls, n_slots: int) -> "Screen":
-        return cls(*np.zeros((2, _BLOCK), np.uint32), *np.zeros((3, _BLOCK)), np.zeros(n_slots))
+        return cls(
+            slots_of_a=np.zeros(_BLOCK, np.uint32),
+            slots_of_d=np.zeros(_BLOCK, np.uint32),
+            degrees_of_d=np.zeros(_BLOCK),
+            chances_of_ad=np.zeros(_BLOCK),
+            coins=np.zeros(_BLOCK),
+            chances=np.zeros(n_slots),
+        )
 
 
 class _Passed(NamedTuple):
     """A proposal that has passed the screen."""
 
-    k: Word  # its place in the block
+    k: Index  # its place in the block
     counter: Word  # of the random number that is to decide on it
     p_cb: float
     # Hastings's ratio times the ratio of the fitted odds is gained / lost.

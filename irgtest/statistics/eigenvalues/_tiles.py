@@ -19,7 +19,7 @@ def tiled(table: Array) -> Array:
     whole = np.pad(table, [(0, -length % LANES) for length in table.shape])
     n_down, n_across = (length // LANES for length in whole.shape)
     tiles = aligned_zeros((n_down, n_across, LANES**2), float)
-    tiles.flat = whole.reshape(n_down, LANES, n_across, LANES).swapaxes(1, 2).ravel()
+    tiles[:] = whole.reshape(n_down, LANES, n_across, LANES).swapaxes(1, 2).reshape(tiles.shape)
     return tiles
 
 
