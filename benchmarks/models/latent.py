@@ -17,7 +17,7 @@ from scipy import special
 from scipy.spatial.distance import cdist, pdist
 from threadpoolctl import threadpool_limits
 
-from benchmarks._measure import isolated
+from benchmarks._measure import isolated, processor_seconds
 from benchmarks._study import draw, main, omnibus, rates, trials
 from irgtest import LatentSpaceModel, OmnibusTest, compare_models, datasets, read_network
 from irgtest.models.latent import _posterior
@@ -75,22 +75,26 @@ def effective_size(trace):
     return len(trace) / (2 * pairs[: np.argmax(pairs < 0)].sum() - 1)
 
 
-def peer_rows(_):
+def peer_rows(runs):
     """Each time includes the settling of the chains, and neither the first run's compiling."""
     graph, terms = datasets.fetch_lazega("work"), "nodematch('office') + nodematch('practice')"
     ours = LatentSpaceModel(terms, random_state=0).fit(graph)
-    with mock.patch.object(_posterior, "_judged", wraps=_posterior._judged) as judged:
-        start = time.process_time()
-        ours.fit(graph)
-        our_rate = sum(map(effective_size, judged.call_args.args[0]))
-        our_rate /= time.process_time() - start
-    start = time.process_time()
-    theirs = ergmx.ergmm(graph, f"euclidean(d=2) + {terms}", seed=0, n_chains=1, tofit=("mcmc",))
-    their_rate = effective_size(theirs.sample["lpY"]) / (time.process_time() - start)
-    draws = theirs.sample["beta"]
-    for i, name in enumerate(ours.coef_names_):
-        gap = (ours.coef_[i] - draws[:, i].mean()) / draws[:, i].std()
-        yield name, ours.coef_[i], draws[:, i].mean(), f"{gap:.2f} deviations apart"
+    our_draws, their_draws, our_seconds, their_seconds, means, betas = 0, 0, 0, 0, [], []
+    for seed in range(runs):
+        with mock.patch.object(_posterior, "_judged", wraps=_posterior._judged) as judged:
+            our_seconds += processor_seconds(partial(ours.set_params(random_state=seed).fit, graph))
+        our_draws += sum(map(effective_size, judged.call_args.args[0]))
+        means.append(ours.coef_)
+        start, formula = time.process_time(), f"euclidean(d=2) + {terms}"
+        theirs = ergmx.ergmm(graph, formula, seed=seed, n_chains=1, tofit=("mcmc",))
+        their_seconds += time.process_time() - start
+        their_draws += effective_size(theirs.sample["lpY"])
+        betas.append(theirs.sample["beta"])
+    columns = zip(ours.coef_names_, np.mean(means, axis=0), np.vstack(betas).T, strict=True)
+    for name, mean, draws in columns:
+        gap = (mean - draws.mean()) / draws.std()
+        yield name, mean, draws.mean(), f"{gap:.2f} deviations apart"
+    our_rate, their_rate = our_draws / our_seconds, their_draws / their_seconds
     yield "Effective draws a second", our_rate, their_rate, f"{our_rate / their_rate:.1f} times"
 
 
@@ -168,7 +172,12 @@ if __name__ == "__main__":
                 distance_rows,
                 100,
             ),
-            "peer": ("Lazega's work network", ["", "irgtest", "ergmx", ""], peer_rows, 1),
+            "peer": (
+                "Lazega's work network: {runs} fits",
+                ["", "irgtest", "ergmx", ""],
+                peer_rows,
+                5,
+            ),
             "real": (
                 "The ladder on real networks: {runs} null graphs",
                 ["Network", "Vertices", "Not rejected, with the least BIC", "p, or the largest"],
