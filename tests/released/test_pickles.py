@@ -38,8 +38,10 @@ OTHER_NULL_GRAPHS = OTHER_ANCHOR | {
     "modes: mixing, tested",
 }
 # These now test another hypothesis: the model's own link, or an estimate with its error, or groups
-# that were drawn under another prior. So their p-values cannot be compared.
+# that were drawn under another prior, or positions from another draw. So their p-values cannot be
+# compared: from one draw of the positions to the next, a p-value may go from 0.15 to 1.
 OTHER_NULL_LAW = {
+    "covariates: latent, tested",
     "modes: margins, tested",
     "covariates: found groups, tested",
     "covariates: detector",
