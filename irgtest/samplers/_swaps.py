@@ -11,7 +11,7 @@ In a directed graph, ``b`` and ``c`` may be the two ends of one vertex, and the 
 loop. If the two arcs lie on a cycle of three, that is reversed instead: swaps alone cannot do it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from irgtest._compiled.instructions import choose
 from irgtest._compiled.jit import jit, part, prefetch, step, version
 from irgtest._support.typing import Array, Index, Word
 from irgtest.graphs._graph import Graph
-from irgtest.graphs._probabilities import Probabilities, Rates, rate_of
+from irgtest.graphs._probabilities import Probabilities, Rates
 from irgtest.samplers._odds import slack
 from irgtest.samplers._pair_sets import PairSet, has, new_pair_set, toggle, warm
 
@@ -55,7 +55,21 @@ class _Flat(NamedTuple):
     is_flat: bool = True
 
 
-Odds = Rates | _Flat
+class _Weighed(NamedTuple):
+    """A model, with a bound on its rates that is small enough to stay in the cache."""
+
+    model: Rates
+    sizes: Array  # a byte for each end
+    unit: float  # a pair's rate is at most this, times the sizes of its ends
+
+    @classmethod
+    def of(cls, model: Rates) -> "_Weighed":
+        roots = model.theta * np.sqrt(model.rates.max(axis=1))[model.blocks]
+        root_of_unit = max(roots.max() / 254, 1e-100)
+        return cls(model, (roots / root_of_unit + 1).astype(np.uint8), float(root_of_unit**2))
+
+
+Odds = _Weighed | _Flat
 Pairs = tuple[tuple[Index, Index], ...]
 
 
@@ -73,7 +87,7 @@ class Swaps:
     groups_of_ends: Array
     layout: _Layout
     start: Array  # the end at each place
-    law: Probabilities | None
+    odds: Odds
 
     steps_per_edge = 10  # the usual rule for swaps. Too few would cost power, but never level
 
@@ -88,7 +102,8 @@ class Swaps:
             to_head=graph.kind.head(0),
             missing=graph.kind.missing.astype(np.uint32).ravel(),
         )
-        return cls(groups_of_ends, layout, start, law)
+        odds = _Flat() if law is None else _Weighed.of(law.compiled)
+        return cls(groups_of_ends, layout, start, odds)
 
     @property
     def seconds(self) -> float:
@@ -96,13 +111,13 @@ class Swaps:
         return 1e-8 if self.start.nbytes <= _BYTES_IN_CACHE else 4e-8
 
     def starting_at(self, graph: Graph) -> "Swaps":
-        return Swaps.of(graph, self.groups_of_ends, self.law)
+        return replace(Swaps.of(graph, self.groups_of_ends), odds=self.odds)
 
     def run(self, n_steps: int, seeds: Array, edges: Array) -> int:
         n_taken = (len(self.start) + len(self.layout.missing)) // 2
         taken = new_pair_set(len(self.groups_of_ends), n_taken)
         proposals = _Proposals(*np.zeros((2, _BLOCK + 2 * _AHEAD), np.uint32))
-        rules = self.layout, _Flat() if self.law is None else self.law.compiled
+        rules = self.layout, self.odds
         n_changes = 0
         for seed, own_edges in zip(seeds, edges, strict=True):
             state = _State(own_edges.reshape(-1).view(np.uint32), taken)
@@ -269,18 +284,20 @@ def _accepts_all(odds: _Flat, cut: Pairs, joined: Pairs, coin: Word) -> bool:
     return True
 
 
-@version(_accepts, Rates)
-def _accepts_by_odds(odds: Rates, cut: Pairs, joined: Pairs, coin: Word) -> bool:
-    draw, least_ratio = fraction(coin), 1.0
+@version(_accepts, _Weighed)
+def _accepts_by_odds(odds: _Weighed, cut: Pairs, joined: Pairs, coin: Word) -> bool:
+    # The ratio is at least 1 less the rates of the cut pairs. Where the probabilities are small,
+    # that nearly always decides.
+    draw, products = fraction(coin), 0.0
     for u, v in cut:
-        least_ratio -= rate_of(odds, u, v)
-    if draw < least_ratio:  # as it nearly always is where the probabilities are small
+        products += float(odds.sizes[u]) * float(odds.sizes[v])
+    if draw < 1 - odds.unit * products:
         return True
     before = after = 1.0
     for u, v in cut:
-        before *= slack(odds, u, v)
+        before *= slack(odds.model, u, v)
     for u, v in joined:
-        after *= slack(odds, u, v)
+        after *= slack(odds.model, u, v)
     return bool(draw * after < before)
 
 
@@ -295,10 +312,9 @@ def _warm_nothing(odds: _Flat, end: Index) -> None:
     return
 
 
-@version(_warm_weight, Rates)
-def _warm_theta(odds: Rates, end: Index) -> None:
-    prefetch(odds.theta, end)
-    prefetch(odds.blocks, end)
+@version(_warm_weight, _Weighed)
+def _warm_size(odds: _Weighed, end: Index) -> None:
+    prefetch(odds.sizes, end)
 
 
 @step

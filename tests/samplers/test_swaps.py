@@ -1,5 +1,7 @@
 """The swap chain against a plain one that is given the same proposals."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from irgtest import as_network
 from irgtest._compiled.hashing import GOLDEN, scramble
 from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import Kind
+from irgtest.graphs._probabilities import Probabilities
 from irgtest.graphs.inputs._convert import as_graph
 from irgtest.samplers import _pair_sets, _swaps
 from irgtest.samplers._pair_sets import PairBits, PairTable
@@ -109,3 +112,22 @@ def test_a_large_graph_gets_a_table_and_the_draws_of_bits(monkeypatch):
     chain.run(10 * n, np.ones(1, np.uint64), with_bits)
     assert np.array_equal(with_table, with_bits)
     assert len(np.unique(np.sort(with_table[0]), axis=0)) == n
+
+
+@pytest.mark.parametrize("poisson", [False, True])
+@pytest.mark.parametrize("is_directed", [False, True])
+def test_the_bound_on_the_rates_changes_no_decision(is_directed, poisson):
+    graph = random_graph(40, 0.1, is_directed, 0)
+    rates = np.array([[0.1, 0.01], [0.04 if is_directed else 0.01, 0.002]])
+    law = Probabilities.of_vertices(graph.kind, np.arange(40) % 2, rates)
+    law = replace(law, theta=np.random.default_rng(0).uniform(0.1, 3, graph.n), poisson=poisson)
+    bounded = Swaps.of(graph, law.blocks, law)
+    unbounded = replace(bounded, odds=bounded.odds._replace(unit=1.0))
+    flat = Swaps.of(graph, law.blocks)
+    ends = np.empty((3, 1, graph.n_edges, 2), np.int32)
+
+    for chain, edges in zip((bounded, unbounded, flat), ends, strict=True):
+        chain.run(5000, np.ones(1, np.uint64), edges)
+
+    assert np.array_equal(ends[0], ends[1])
+    assert not np.array_equal(ends[0], ends[2])
