@@ -22,6 +22,7 @@ from irgtest.models._mixture import Mixture, Normal, log_normal, prior_of
 
 # Up to this x, so many terms give log(1 - x) to within 1e-10.
 _LARGEST_IN_SERIES, _N_TERMS = 0.2, 12
+_RECIPROCALS = 1 / np.arange(1, _N_TERMS + 1)
 # The prior is cut off here. In a sum with a larger weight, the others would be lost to rounding.
 _FURTHEST_LOG_WEIGHT = 12.0
 
@@ -49,7 +50,9 @@ class Sweeps:
     def __init__(self, graph: Graph, law: Probabilities) -> None:
         self._law = law
         excluded = Graph.from_edges(graph.kind, graph.kind.excluded)
-        octaves = np.frexp(graph.degrees + 1.0)[1] * (not law.poisson)
+        # The ends that have a small x even with the largest hub can share one bin.
+        light_degree = _LARGEST_IN_SERIES / 2 * graph.n_edges / max(1, graph.degrees.max())
+        octaves = np.frexp(np.maximum(graph.degrees + 1.0, light_degree))[1] * (not law.poisson)
         classes = Classes.by(law.blocks, octaves)
         bins = _Bins(
             Members.of(classes.codes),
@@ -216,7 +219,7 @@ def _enter(bins: _Bins, end: Index, weight: float, sign: float) -> None:
     bins.tops[i] = max(bins.tops[i], weight)
     for k in range(bins.series.shape[1]):
         power *= weight
-        bins.series[i, k] += power / (k + 1)
+        bins.series[i, k] += power * _RECIPROCALS[k]
 
 
 @step
