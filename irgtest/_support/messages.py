@@ -30,7 +30,10 @@ class Option(NamedTuple):
 
     @property
     def in_python(self) -> str:
-        return self.python or f"{self.name}={'' if self.value is None else _as_python(self.value)}"
+        if self.python:
+            return self.python
+        value = "" if self.value is None else _as_python(self.value)
+        return f"{self.name}={value}"
 
     @property
     def in_command(self) -> str:

@@ -54,7 +54,9 @@ def dependent_terms(
     by_sort[DEGREES] = tuple(term for term, own in of_degrees if own.min() <= _LOW_DEGREE)
     off = what_is_off(result, result.components)
     sorts = [BUILT_IN[each.name].dependence if each.name in BUILT_IN else CLOSURE for each in off]
-    sorts = (sorts or [CLOSURE]) + [DEGREES] * has_effects
+    sorts = sorts or [CLOSURE]
+    if has_effects:
+        sorts.append(DEGREES)
     terms = [term for sort in sorts for term in by_sort[sort]]
     return list(dict.fromkeys(terms or by_sort[CLOSURE]))
 

@@ -156,7 +156,9 @@ def test_of(arguments: Namespace, kind: str) -> AnyTest:
         return OmnibusTest(**settings)
     if arguments.weighted:
         raise ValueError("With --weighted, --kernel needs --test gkss. Add that, or drop it.")
-    names = [*list_statistics(kind), *(["terms"] if arguments.terms else [])]
+    names = list(list_statistics(kind))
+    if arguments.terms:
+        names.append("terms")
     return OmnibusTest([*kernels, *names], **settings)
 
 

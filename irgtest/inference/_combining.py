@@ -32,9 +32,16 @@ def phrase_of(statistic: Statistic, direction: str) -> str | None:
     return {"high": statistic.high, "low": statistic.low}.get(direction)
 
 
+def direction_of(excess: float) -> str:
+    """Name the side of the null values that an observed value lies on."""
+    if excess > 0:
+        return "high"
+    return "low" if excess else "none"
+
+
 def _component(statistic: Statistic, values: Array, raw: float, adjusted: float) -> Component:
     at_most, at_least = (each[0] for each in tail_counts(values))
-    direction = "none" if at_most == at_least else "high" if at_least < at_most else "low"
+    direction = direction_of(at_most - at_least)
     phrase, effect = phrase_of(statistic, direction), effect_size(values)
     return Component(
         statistic.name,

@@ -31,6 +31,14 @@ def diagnostic_curves(case: Case, names: Sequence[str]) -> list[Curve]:
         )
         band = simultaneous_band(counts, alpha)
         curves.append(
-            Curve(measure.value, unit, name == "distance", alpha, counts[0], pointwise, band)
+            Curve(
+                value=measure.value,
+                unit=unit,
+                is_distance=name == "distance",
+                alpha=alpha,
+                observed=counts[0],
+                pointwise=pointwise,
+                whole=band,
+            )
         )
     return curves

@@ -94,4 +94,5 @@ def _standardised_residuals(covariance: Array, new: Array, is_count: Array) -> t
     variances = in_all + (weights[others] * mixed).sum(axis=0)
     is_varying = variances > _ALIASED * np.maximum(in_all, 1)
     # A count that is nearly always 0 would make one edge seem far out.
-    return weights[:, is_varying] / np.sqrt((variances + is_count)[is_varying]), is_varying
+    variances = np.where(is_count, variances + 1, variances)
+    return weights[:, is_varying] / np.sqrt(variances[is_varying]), is_varying

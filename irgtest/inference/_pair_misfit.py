@@ -56,7 +56,9 @@ def pair_misfits(case: Case, largest: Array) -> tuple[PairMisfit, ...]:
     n_smaller = np.searchsorted(np.sort(largest), np.abs(surprises) * (1 - TIE_TOLERANCE))
     pvalues = 1 - n_smaller / len(largest)
     has_law = WEIGHT_LAW in case.setup.model.offers
-    count = max(_LEAST_LISTED, has_law * int((pvalues <= case.alpha).sum()))
+    count = _LEAST_LISTED
+    if has_law:
+        count = max(count, int((pvalues <= case.alpha).sum()))
     top = np.argsort(-np.abs(surprises), kind="stable")[:count]
     expected = weighting.expected(*pairs[top].T)
     return tuple(

@@ -204,7 +204,7 @@ class Explanation(ExplanationValues):
         return Report(title, [], [("Pair", "Weight", "Expected", "z", "Adjusted p"), *rows])
 
     def _reports(self) -> list[Report]:
-        return [self._report(), *([self._pair_report()] if self.pair_misfits else [])]
+        return [self._report(), self._pair_report()] if self.pair_misfits else [self._report()]
 
     def _report(self) -> Report:
         strong = [each for each in self.suggestions[:3] if each.adjusted_pvalue <= self.alpha]

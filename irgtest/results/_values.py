@@ -107,7 +107,9 @@ class Component(_ComponentFields):
         larger, smaller = (own, high) if own > high else (max(own, low), own)
         if all(float(each).is_integer() for each in numbers):
             larger, smaller = max(larger, 0.5), max(smaller, 0.5)
-        return 1.0 if larger == smaller else larger / smaller if smaller else None
+        if larger == smaller:
+            return 1.0
+        return larger / smaller if smaller else None
 
     @property
     def title(self) -> str:

@@ -32,4 +32,5 @@ def explanation_of(component: Component) -> str:
 
 def verdict_of(result: ResultValues) -> str:
     """Say the outcome, as in "rejected at level 0.05"."""
-    return f"{'' if result.reject else 'not '}rejected at level {result.alpha:g}"
+    outcome = "rejected" if result.reject else "not rejected"
+    return f"{outcome} at level {result.alpha:g}"

@@ -122,17 +122,13 @@ def _propose(rules: _Rules, ties: _Ties, is_heavy: bool, move: Array, rng: Array
     for i in range(size):
         if is_heavy:
             pick = below(rng, _N_HEAVY**2)
-            move[i, 0], move[i, 1] = (
-                rules.heavy[0, pick // _N_HEAVY],
-                rules.heavy[1, pick % _N_HEAVY],
-            )
+            move[i, 0] = rules.heavy[0, pick // _N_HEAVY]
+            move[i, 1] = rules.heavy[1, pick % _N_HEAVY]
             continue
         pick = below(rng, 2 * ties.size[0])
         first = pick & 1 if rules.is_symmetric else 0
-        move[i, 0], move[i, 1] = (
-            ties.vertices[pick >> 1, first],
-            ties.vertices[pick >> 1, 1 - first],
-        )
+        move[i, 0] = ties.vertices[pick >> 1, first]
+        move[i, 1] = ties.vertices[pick >> 1, 1 - first]
     for i in range(size):
         move[size + i, 0], move[size + i, 1] = move[i, 0], move[i + 1 if i + 1 < size else 0, 1]
     if not rules.held & _OF_FIRSTS:
@@ -168,10 +164,8 @@ def _set_count(ties: _Ties, a: Index, b: Index, count: int) -> None:
     if not count:  # the last tie takes its row
         ties.size[0] -= 1
         last = ties.size[0]
-        c, d = ties.vertices[row, 0], ties.vertices[row, 1] = (
-            ties.vertices[last, 0],
-            ties.vertices[last, 1],
-        )
+        c, d = ties.vertices[last, 0], ties.vertices[last, 1]
+        ties.vertices[row, 0], ties.vertices[row, 1] = c, d
         ties.counts[row], ties.places[c, d] = ties.counts[last], row + 1
         ties.places[a, b] = 0
 

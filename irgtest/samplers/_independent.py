@@ -65,10 +65,8 @@ class DyadSampler(Sampler):
         self.seconds = 4 * self._proposals.seconds
 
     def draw(self, seeds: Array) -> GraphBatch:
-        kind, (owners, u, v) = (
-            self._probabilities.kind,
-            self._proposals.draw(seeds).skeleton().edges(),
-        )
+        kind = self._probabilities.kind
+        owners, u, v = self._proposals.draw(seeds).skeleton().edges()
         counts = np.bincount(owners, minlength=len(seeds))
         draws = uniforms(~seeds, counts.max())[np.arange(counts.max()) < counts[:, np.newaxis]]
         arcs = np.array([[u, kind.head(v)], [v, kind.head(u)]])

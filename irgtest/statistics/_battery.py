@@ -67,11 +67,15 @@ def uses_flips(statistics: Sequence[Statistic]) -> bool:
     return any(isinstance(statistic.measure, KernelMeasure) for statistic in statistics)
 
 
+def _flips_all(measure: Measure) -> bool:
+    return isinstance(measure, KernelMeasure) and measure.flips_all
+
+
 def cost_of(statistics: Sequence[Statistic], load: Workload, n_groups: int, plan: PairPlan) -> Cost:
     """Forecast one graph, with its own storage and its flips. ``load`` flips all pairs."""
     planned = load._replace(n_flips=plan.n_draws or load.n_flips, edge_share=plan.edge_share)
     costs = [
-        measure.cost(load if getattr(measure, "flips_all", False) else planned, n_groups)
+        measure.cost(load if _flips_all(measure) else planned, n_groups)
         for _, measure in _measures(unsampled_up_to(plan.unsampled_height, statistics))
     ]
     flips = plan.cost(planned) if uses_flips(statistics) else Cost(0.0)

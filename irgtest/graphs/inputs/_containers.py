@@ -158,7 +158,9 @@ def _as_number(value: Any) -> Any:
     """Give an edge with no weight the weight 1, and all that stands for NA the weight NaN."""
     if isinstance(value, int | float):
         return value
-    return 1.0 if value is None else np.nan if str(value).lower() in NO_VALUES else value
+    if value is None:
+        return 1.0
+    return np.nan if str(value).lower() in NO_VALUES else value
 
 
 def _as_floats(values: Sequence[Any]) -> Array | None:

@@ -92,9 +92,8 @@ class LikelihoodRatioTest(ModelTest):
     def _choose(self, null: NullModel, groups: GroupsLike) -> State:
         given, model = check_template("alternative", self.alternative), null.model
         if model is None or (model.family and not model.likelihood):
-            raise ValueError(
-                f"The null, a {model.title if model else 'SimulatedModel'}, {NO_MAXIMUM}"
-            )
+            title = model.title if model else "SimulatedModel"
+            raise ValueError(f"The null, a {title}, {NO_MAXIMUM}")
         if is_ready(given):
             rival = as_model(given, "alternative").reordered(model, "the null model")
             return {"given": rival.probabilities.to_plain(), "name": f"a given {rival.title}"}

@@ -63,7 +63,8 @@ class BlockFamily(Likelihood):
     def title(self, groups: Groups) -> str:
         parts = []
         if groups.count > 1:
-            parts.append(f"{groups.count} {'unknown ' if self.found else ''}groups")
+            noun = "unknown groups" if self.found else "groups"
+            parts.append(f"{groups.count} {noun}")
         if self.reciprocity:
             parts.append("reciprocity")
         return f"{self.noun(groups)} with {listed(parts)}" if parts else self.noun(groups)

@@ -114,15 +114,15 @@ class GroupChain(NamedTuple):
         by_class = np.zeros((3, count, n_levels))
         by_sum = np.zeros((2, count, count, 2 * n_levels - 1))
         work = _Work(
-            by_class[0],
-            np.zeros((count, count)),
-            by_sum[0],
-            by_sum[1],
-            by_class[1],
-            by_class[2],
-            by_class[2].ravel(),
-            np.zeros(count),
-            np.zeros(len(_DEVIATIONS)),
+            counts=by_class[0],
+            edges=np.zeros((count, count)),
+            pairs=by_sum[0],
+            norms=by_sum[1],
+            exposures=by_class[1],
+            weights=by_class[2],
+            all_weights=by_class[2].ravel(),
+            near=np.zeros(count),
+            deviations=np.zeros(len(_DEVIATIONS)),
         )
         scores = np.empty(n_sweeps)
         checkpoint()

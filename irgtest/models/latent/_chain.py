@@ -315,10 +315,8 @@ def _loosen_clusters(problem: Problem, state: State, rate: float) -> None:
             squares += offset**2
     now, length = _shared(state), _LENGTH_WITHIN * np.sqrt(squares / len(mixture.clusters))
     shared = Shared(now.intercept + length * (factor - 1), now.mutual, now.change, 0.0)
-    proposal, gain = (
-        (Place(moved, state.place.effects), shared),
-        mixtures.loosening_gain(mixture, factor),
-    )
+    proposal = Place(moved, state.place.effects), shared
+    gain = mixtures.loosening_gain(mixture, factor)
     if _try(problem, state, proposal, gain, (np.int64(_OF_LOOSENING), rate)):
         mixtures.loosen(mixture, factor)
         for k, u in np.ndindex(positions.shape):
@@ -333,10 +331,8 @@ def _move_all_effects(problem: Problem, state: State, group: int, rate: float) -
     freedom = mixtures.SPREAD_FREEDOM
     spread = np.sqrt(drawn_variance(prior.effect_variance, freedom, squares, count, state.rng))
     state.effect_spreads[group] = spread
-    factor, stretched = (
-        np.exp(state.steps[OF_EFFECTS + group] * _jump(state.rng)),
-        state.trial.effects,
-    )
+    factor = np.exp(state.steps[OF_EFFECTS + group] * _jump(state.rng))
+    stretched = state.trial.effects
     for side, u in np.ndindex(effects.shape):
         is_member = problem.effect_group[side, u] == group
         stretched[side, u] = factor * effects[side, u] if is_member else effects[side, u]

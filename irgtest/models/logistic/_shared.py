@@ -70,9 +70,10 @@ class _Profile:
             design.covariate_columns, np.arange(design.effects.stop, design.width)
         )
         self._own = np.delete(np.arange(design.width), self._shared)
-        self.scales = np.array(
-            [term.scale or 1 for term in terms for _ in range(term.width)] + [1.0] * has_mutual
-        )
+        scales = [term.scale or 1 for term in terms for _ in range(term.width)]
+        if has_mutual:
+            scales.append(1.0)
+        self.scales = np.array(scales)
 
     def at(self, shared: Array) -> Point:
         """Climb to the best own coefficients, from those of the last call."""
@@ -141,7 +142,9 @@ def shared_coefficients(calls: Sequence[Call], networks: Sequence[Network]) -> S
     """Fit the terms that have columns, and ``mutual``, to all the networks together."""
     terms_by_network = _terms_of(calls, networks)
     has_mutual = Call("mutual") in calls
-    names = [name for term in terms_by_network[0] for name in term.names] + ["mutual"] * has_mutual
+    names = [name for term in terms_by_network[0] for name in term.names]
+    if has_mutual:
+        names.append("mutual")
     values, errors, heterogeneity = np.full((3, len(names)), np.nan)
     if not names:
         return SharedCoefficients(names, values, errors, heterogeneity)
@@ -173,10 +176,8 @@ def shared_coefficients(calls: Sequence[Call], networks: Sequence[Network]) -> S
 
     def of_all(some: Array) -> Point:
         points, scores, informations = of_each(some)
-        sizes, total = (
-            np.sum([point.totals[kept] for point in points], axis=0),
-            sum(point.log_likelihood for point in points),
-        )
+        sizes = np.sum([point.totals[kept] for point in points], axis=0)
+        total = sum(point.log_likelihood for point in points)
         return Point(
             sizes + abs(total),
             some,

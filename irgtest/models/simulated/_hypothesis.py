@@ -314,7 +314,18 @@ class Simulator:
         if fitted is None:
             return [Simulated(graph, root, self.source, same, places, self.name)]
         terms = terms_behind(self.fitted_statistics)
-        return [Adjusted(graph, root, self.source, same, places, self.name, fitted, terms)]
+        return [
+            Adjusted(
+                graph=graph,
+                root=root,
+                simulator=self.source,
+                same_vertices=same,
+                places=places,
+                name=self.name,
+                fitted=fitted,
+                terms=terms,
+            )
+        ]
 
     def to_plain(self) -> State:
         return vars(self) | {"source": self.source.given, "weight": self.source.weight}

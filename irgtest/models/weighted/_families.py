@@ -116,12 +116,20 @@ class CountFamily(WeightedFamily):
         coefficients = maximum.point.coefficients.copy()
         coefficients[design.effects][is_idle[self.terms.effects]] = NO_STRENGTH
         n_dropped = self.terms.n_kept - design.formula.n_kept
-        count = (
-            TermsFamily.n_parameters(self, Groups.none(0), kind) - n_dropped + (not self.is_poisson)
-        )
+        count = TermsFamily.n_parameters(self, Groups.none(0), kind) - n_dropped
+        if not self.is_poisson:
+            count += 1  # the dispersion
         family = replace(
             self,
-            fit=Fit(design.formula.kept, coefficients, theta, count, len(u), np.empty(0), NO_PAIRS),
+            fit=Fit(
+                kept=design.formula.kept,
+                coefficients=coefficients,
+                spread=theta,
+                n_parameters=count,
+                n_rows=len(u),
+                residuals=np.empty(0),
+                ties=NO_PAIRS,
+            ),
         )
         return family, Estimate(
             ties_of(family.law(kind.with_missing(NO_PAIRS))).on(kind), shown._asdict()
@@ -204,13 +212,13 @@ class AmountFamily(WeightedFamily):
         shown = coefficients_of(design, Maximum(point, nothing, log_likelihood))
         noise = (residuals * regression.scales)[regression.is_free]
         fit = Fit(
-            design.formula.kept,
-            coefficients,
-            sigma,
-            regression.rank + 1,
-            len(u),
-            noise,
-            graphs[0].edges(),
+            kept=design.formula.kept,
+            coefficients=coefficients,
+            spread=sigma,
+            n_parameters=regression.rank + 1,
+            n_rows=len(u),
+            residuals=noise,
+            ties=graphs[0].edges(),
         )
         ties = by_pair(kind, design.table(np.ones(len(u))))
         return replace(self, fit=fit), Estimate(

@@ -221,8 +221,12 @@ class Weighted(EdgeProbabilities):
         effects = self.family.terms.effects
         if isinstance(self.family, CountFamily):
             return {*WHOLE_LAW, HELD_STRENGTHS if effects.all() else FREE_STRENGTHS}
-        free = [] if effects.all() else [FREE_STRENGTHS]
-        return {HELD_TIES, STRONG_TIES, *free, *([] if effects.any() else [STRONG_DEGREES])}
+        offered = {HELD_TIES, STRONG_TIES}
+        if not effects.all():
+            offered.add(FREE_STRENGTHS)
+        if not effects.any():
+            offered.add(STRONG_DEGREES)
+        return offered
 
     def check_calibration(self, calibration: str) -> None:
         if calibration == "fixed" and HELD_TIES in self.offers:

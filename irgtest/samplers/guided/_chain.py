@@ -114,7 +114,15 @@ class GuidedChain:
         weight = Weight.of(totals, held.law)
         only_swaps = bool(held.degrees.all() and shares[moves.GUIDED] >= 1)
         is_screened = only_swaps and held.is_tethered
-        return cls(proposals, weight, totals, start, totals.of(graph), totals.slopes, is_screened)
+        return cls(
+            moves=proposals,
+            weight=weight,
+            totals=totals,
+            start=start,
+            totals_at_start=totals.of(graph),
+            pull_at_start=totals.slopes,
+            is_screened=is_screened,
+        )
 
     def _share_of_free_links(self, held: Held) -> float:
         """Guess it as the links outside the fullest pairs of classes, one for each count held."""

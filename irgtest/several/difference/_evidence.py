@@ -106,13 +106,13 @@ def of_number(statistic: Statistic, n_sets: int) -> Statistic:
     )
     theme = statistic.theme or statistic.name
     return Statistic(
-        statistic.name,
-        NO_MEASURE,
-        0,
-        high,
-        low,
-        theme,
-        statistic.label,
+        name=statistic.name,
+        measure=NO_MEASURE,
+        column=0,
+        high=high,
+        low=low,
+        theme=theme,
+        label=statistic.label,
         citation=statistic.citation,
     )
 

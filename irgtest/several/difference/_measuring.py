@@ -71,8 +71,9 @@ def chosen(
     own = []
     if given is None:
         offered = {*WHOLE_LAW, FREE_STRENGTHS} if is_weighted else {TIES}
-        given = [*default_names(graph.kind.title, offered), *[WLKernel(2)] * has_kernel]
-        own = [_VERTICES, *[_TOTAL_WEIGHT] * is_weighted]
+        names = default_names(graph.kind.title, offered)
+        given = [*names, WLKernel(2)] if has_kernel else names
+        own = [_VERTICES, _TOTAL_WEIGHT] if is_weighted else [_VERTICES]
     elif isinstance(given, str) or not isinstance(given, Iterable):
         given = [given]
     if not (given := list(given)):

@@ -66,10 +66,8 @@ def add_pairs(evidence: Evidence, arrangements: Arrangements, graphs: Sequence[G
     if not len(table.pairs):
         return
     scores, n_contrasts = arrangements.standardised(table.tamed()), len(arrangements.sizes) - 1
-    threshold, counts = (
-        table.threshold(n_contrasts),
-        n_contrasts * table.by_end(np.where(scores.any(axis=0), 1.0, 0.0)),
-    )
+    threshold = table.threshold(n_contrasts)
+    counts = n_contrasts * table.by_end(np.where(scores.any(axis=0), 1.0, 0.0))
 
     def of_partners(squares: Array) -> Array:
         return np.asarray((table.by_end(squares) - counts) * reciprocal_root(2 * counts)).round(

@@ -13,7 +13,7 @@ from irgtest._support.memory import memory_explained
 from irgtest._support.seeds import draw_seeds, generator, root_seed
 from irgtest._support.stored import public
 from irgtest._support.typing import Array, GraphsLike, RandomState
-from irgtest.inference._combining import combined_fields, phrase_of
+from irgtest.inference._combining import combined_fields, direction_of, phrase_of
 from irgtest.inference._engine import Runner
 from irgtest.inference._pvalues import adjusted_within, combine
 from irgtest.inference._verdict import remarks, too_few
@@ -186,11 +186,14 @@ def _doubts_of_sizes(arrangements: Arrangements, alpha: float) -> list[str]:
 
 def _hypothesis(samples: Samples, paired: bool) -> tuple[str, str, str]:
     """Return the test's name, its hypothesis, and the note on its calibration."""
-    sort = f"{'weighted ' * samples.is_weighted}{samples.graphs[0].kind.title}"
+    sort = samples.graphs[0].kind.title
+    if samples.is_weighted:
+        sort = f"weighted {sort}"
     if samples.are_two_graphs:
         words = f"The two {sort} graphs have independent pairs, each with one law in both."
         return "Difference test of two graphs", words, _OF_TWO_GRAPHS
-    where = f" on the same {samples.graphs[0].n_vertices:,} vertices" * samples.same_vertices
+    n_vertices = samples.graphs[0].n_vertices
+    where = f" on the same {n_vertices:,} vertices" if samples.same_vertices else ""
     if paired:
         words = f"Each subject's {len(samples.sizes)} {sort} graphs{where} are exchangeable."
         return f"Paired difference test of {samples.sizes[0]:,} subjects", words, _OF_PAIRED
@@ -235,7 +238,7 @@ def _told(
 ) -> Component:
     """Say what a component means between sets, and give a number's sign and means."""
     if statistic.two_sided:
-        direction = "high" if signed[0] > 0 else "low" if signed[0] else "none"
+        direction = direction_of(signed[0])
         component = component._replace(
             statistic=float(signed[0]),
             direction=direction,

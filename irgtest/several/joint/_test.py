@@ -250,7 +250,15 @@ def _test_one(template: ModelTest, task: _Task) -> _Outcome | str:
     ]
     model = test.model_._fitted()
     formula = model.terms if model.likelihood else None
-    return _Outcome(result, table, statistics, said, wants, dropped, formula)
+    return _Outcome(
+        result=result,
+        table=table,
+        statistics=statistics,
+        warnings=said,
+        wants=wants,
+        dropped=dropped,
+        formula=formula,
+    )
 
 
 def _result(

@@ -156,13 +156,15 @@ def _arrive(search: _Search, vertices: Array) -> tuple[int, int]:
 
 def _distance_in_words(n: int) -> str:
     """Say so, if on this many vertices the mean distance is an estimate."""
-    sample = f"about {{}} from {count_sources(n)} sampled vertices"
-    return f"a mean distance of {'{}' if count_sources(n) == n else sample}"
+    if count_sources(n) == n:
+        return "a mean distance of {}"
+    return f"a mean distance of about {{}} from {count_sources(n)} sampled vertices"
 
 
 def _reach_in_words(n: int) -> str:
-    sample = f"about {{}} of the pairs, from {count_sources(n)} sampled vertices"
-    return f"paths between {'{} of the pairs' if count_sources(n) == n else sample}"
+    if count_sources(n) == n:
+        return "paths between {} of the pairs"
+    return f"paths between about {{}} of the pairs, from {count_sources(n)} sampled vertices"
 
 
 STATISTICS = (

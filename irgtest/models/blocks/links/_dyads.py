@@ -76,7 +76,16 @@ def _draw_weights(
     for end in some:
         side, u = end // law.to_head, end % law.to_head
         prior, row = prior_of(mixture, side, u), vertices[u : u + 1]
-        target = _Number(law, states, row, vertices, False, law.model.theta, (end, end), prior)
+        target = _Number(
+            law=law,
+            states=states,
+            rows=row,
+            columns=vertices,
+            is_within=False,
+            values=law.model.theta,
+            places=(end, end),
+            prior=prior,
+        )
         _draw(target, degrees[end], rng)
 
 
@@ -121,7 +130,14 @@ class DyadSweeps:
         places = i * len(table) + j, j * len(table) + i
         rows, columns = self._members[a], self._members[b]
         target = _Number(
-            self._law, self._states, rows, columns, a == b, table.reshape(-1), places, prior
+            law=self._law,
+            states=self._states,
+            rows=rows,
+            columns=columns,
+            is_within=a == b,
+            values=table.reshape(-1),
+            places=places,
+            prior=prior,
         )
         interruptibly(
             partial(_draw, target, self._n_arcs[a, b], rng), 2e-7 * rows.size * columns.size

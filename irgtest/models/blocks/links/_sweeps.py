@@ -44,16 +44,19 @@ class _Pairs(NamedTuple):
     room: Array
 
 
+def _octaves(graph: Graph) -> Array:
+    """Number the ends by degree. Those with a small x even with the largest hub share a number."""
+    light_degree = _LARGEST_IN_SERIES / 2 * graph.n_edges / max(1, graph.degrees.max())
+    return np.frexp(np.maximum(graph.degrees + 1.0, light_degree))[1]
+
+
 class Sweeps:
     """The steps for one graph. They change ``law`` in place."""
 
     def __init__(self, graph: Graph, law: Probabilities) -> None:
         self._law = law
         excluded = Graph.from_edges(graph.kind, graph.kind.excluded)
-        # The ends that have a small x even with the largest hub can share one bin.
-        light_degree = _LARGEST_IN_SERIES / 2 * graph.n_edges / max(1, graph.degrees.max())
-        octaves = np.frexp(np.maximum(graph.degrees + 1.0, light_degree))[1] * (not law.poisson)
-        classes = Classes.by(law.blocks, octaves)
+        classes = Classes.by(law.blocks) if law.poisson else Classes.by(law.blocks, _octaves(graph))
         bins = _Bins(
             Members.of(classes.codes),
             law.blocks[classes.first],
