@@ -28,6 +28,7 @@ SPREAD_FREEDOM = 3.0
 _VARIANCE_FREEDOM = 4.0
 _CONCENTRATION = 3.0  # in all: below 1 for each, so that the clusters which are not needed empty
 _SCALE_OVER_SPREAD = 0.5
+_LEAST_FIRST_DEVIATION = 0.1
 # The entries of `Mixture.lengths`.
 SPREAD, ROOT_OF_SCALE = range(2)
 
@@ -59,7 +60,7 @@ class Mixture(NamedTuple):
             own_gaps = np.square(by_vertex - centres[-1]).sum(axis=1)
             clusters[own_gaps < gaps] = cluster
             gaps = np.minimum(gaps, own_gaps)
-        deviation = 0.1 + by_vertex.std() / 2
+        deviation = _LEAST_FIRST_DEVIATION + by_vertex.std() / 2
         return cls(
             strata=strata.astype(np.int64),
             clusters=clusters,
@@ -70,6 +71,25 @@ class Mixture(NamedTuple):
             typical_spread=float(typical_spread),
             sizes=np.zeros(n_clusters, np.int64),
             room=np.zeros((3, n_clusters)),
+        )
+
+    def count_used(self) -> int:
+        """Count the clusters that hold more than a stray point or two."""
+        return int((self.sizes > 2).sum())
+
+    def regrouped(self, points: Array) -> "Mixture":
+        """Start again with every cluster in use, each about as tight as the points near it.
+
+        The chain readily merges two clusters, but hardly ever splits one. Those that it merged
+        while the points were still a blur would otherwise stay merged, and keep their points loose.
+        """
+        fresh = self.around(points, self.strata, len(self.sizes), self.typical_spread)
+        gaps = points.T - fresh.centres[fresh.clusters]
+        # The centres lie at the rims of their clusters, so the gaps overstate the deviation.
+        deviation = max(np.sqrt(np.square(gaps).mean()) / 1.5, _LEAST_FIRST_DEVIATION)
+        return fresh._replace(
+            deviations=np.full(len(self.sizes), deviation),
+            lengths=np.array([self.lengths[SPREAD], deviation]),
         )
 
 

@@ -198,6 +198,19 @@ def test_in_a_directed_graph_sociality_is_both_effects_and_a_search_pools_graphs
     )
 
 
+def test_many_tight_clusters_are_all_found_and_the_result_doubts_them():
+    """If the chain kept the clusters that it first merged, the intercept would be far too high."""
+    rng, n = np.random.default_rng(0), 360
+    positions = 4.0 * np.column_stack(np.divmod(np.arange(n) % 30, 6))
+    ties = np.triu(rng.random((n, n)) < expit(0.5 - cdist(positions, positions)), 1)
+    graph = igraph.Graph(n, np.argwhere(ties).tolist())
+    model = LatentSpaceModel("edges", random_state=0).fit(graph)
+    assert model.coef_[0] < 1
+    test = OmnibusTest(["wedges"], n_simulations=19, random_state=0).fit(model)
+    with pytest.warns(UserWarning, match="form about 3[01] clusters.*test of .* is exact"):
+        test.test(graph)
+
+
 def test_a_sampler_that_has_not_settled_says_so(monkeypatch):
     stuck = np.random.default_rng(0).normal(size=(4, 100)) - np.array([[0], [5], [6], [9]])
     drifting = stuck[:1] + np.linspace(0, 3, 100) + np.zeros((4, 1))

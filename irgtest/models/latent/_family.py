@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from irgtest._support.checks import counted
 from irgtest._support.citations import HOFF, Citation
-from irgtest._support.messages import SEED, cure
+from irgtest._support.messages import SEED, cure, with_terms
 from irgtest._support.typing import Array, State
 from irgtest.graphs._covariates import ENTRY, Term
 from irgtest.graphs._graph import Graph
@@ -33,6 +33,8 @@ _NOT_SETTLED = (
     "The sampler of the latent positions has not settled: its starts disagree, or still drift. It "
     "may have missed the best positions, which makes a rejection too likely."
 ) + cure(" Try another {}, or more dimensions, in which it moves more freely.", SEED)
+# The prior scatters its clusters at random. So many, if evenly spaced, make the paths too short.
+_MANY_CLUSTERS = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +171,16 @@ class GivenPositions(Logistic):
         )
 
     def doubts(self) -> list[str]:
-        return self.space.doubts()
+        doubts = self.space.doubts()
+        n_clusters = self.space.posterior.n_clusters if self.space.posterior else 0
+        if n_clusters >= _MANY_CLUSTERS:
+            exact = with_terms("sociality + nodemix(group)")
+            doubts.append(
+                f"The positions form about {n_clusters} clusters. The prior cannot follow so many "
+                "closely, so a rejection may be a false alarm, above all one for short paths."
+                + cure(" If you know the groups, the test of {} is exact.", exact)
+            )
+        return doubts
 
 
 def _probabilities(draws: Draw, kind: Kind, formula: Formula) -> Probabilities:

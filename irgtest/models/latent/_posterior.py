@@ -19,7 +19,7 @@ from irgtest.models.latent._start import Layout, first_positions, place_log_odds
 from irgtest.models.logistic._formula import Formula
 
 _N_STARTS = 4
-_SWEEPS_TO_SETTLE = 400
+_SWEEPS_TO_REGROUP, _SWEEPS_TO_SETTLE = 100, 300
 _DRAWS_A_START, _SWEEPS_A_DRAW = 50, 8
 _SWEEPS_AT_ONCE = 20
 _MOST_ROUNDS = 3  # each runs twice as long as the one before
@@ -56,6 +56,7 @@ class Posterior(NamedTuple):
     has_settled: bool
     # The effects and coefficients that go with those draws. The third format did not store them.
     rest_of_draws: tuple[Array, Array] | None = None
+    n_clusters: int = 0  # that the prior found among the positions
 
 
 def sample_posterior(
@@ -70,6 +71,7 @@ def sample_posterior(
             layout.start(first_positions(axes, n_dimensions, turn, rng), int(rng.integers(2**63)))
             for turn in range(_N_STARTS)
         ]
+        states = [_regrouped(layout, state) for state in states]
         for length in 2 ** np.arange(_MOST_ROUNDS):
             runs = [_settled_draws(layout, state, int(length)) for state in states]
             counted, has_settled = _judged(np.array([trace for _, trace in runs]))
@@ -83,15 +85,28 @@ def sample_posterior(
     kept = Draw(*(stack[places].astype(np.float32) for stack in draws))
     sources = tuple(graph.fingerprint() for graph in graphs)
     rest = kept.effects, kept.coefficients
-    return Posterior(positions, kept.positions, sources, has_settled, rest), draws
+    n_clusters = int(np.median([states[i].mixture.count_used() for i in counted]))
+    return Posterior(positions, kept.positions, sources, has_settled, rest, n_clusters), draws
 
 
-def _settled_draws(layout: Layout, state: State, length: int) -> tuple[list[Draw], Array]:
-    """Let a chain settle and tune its steps. Then return its draws and log-likelihoods."""
-    for done in range(0, length * _SWEEPS_TO_SETTLE, _SWEEPS_AT_ONCE):
+def _settle(layout: Layout, state: State, n_sweeps: int) -> None:
+    """Run a chain, and let it tune its steps."""
+    for done in range(0, n_sweeps, _SWEEPS_AT_ONCE):
         checkpoint()
         state.numbers[chain.TYPICAL_DISTANCE] = layout.typical_distance(state)
         chain.run(layout.problem, state, True, done, np.empty(_SWEEPS_AT_ONCE))
+
+
+def _regrouped(layout: Layout, state: State) -> State:
+    """Let the positions take shape, and then look for their clusters afresh."""
+    _settle(layout, state, _SWEEPS_TO_REGROUP)
+    positions = state.place.positions[:, : layout.kind.n_vertices]
+    return state._replace(mixture=state.mixture.regrouped(positions))
+
+
+def _settled_draws(layout: Layout, state: State, length: int) -> tuple[list[Draw], Array]:
+    """Let a chain settle. Then return its draws and log-likelihoods."""
+    _settle(layout, state, length * _SWEEPS_TO_SETTLE)
     draws, traces = [], np.empty((_DRAWS_A_START, length * _SWEEPS_A_DRAW))
     for i, trace in enumerate(traces):
         checkpoint()

@@ -21,7 +21,7 @@ from irgtest.models.logistic._offsets import CERTAIN
 _SPARE_AXES = 2  # of the classical scaling, by which the starts differ
 _FIRST_SPREAD = 1.5
 # The prior has room for this many clusters. With too few, it would spread each over several.
-_VERTICES_A_CLUSTER, _LEAST_AND_MOST_CLUSTERS = 8, (10, 60)
+_VERTICES_A_CLUSTER, _LEAST_CLUSTERS = 8, 10
 _FIRST_VERTEX_STEP, _FIRST_STEP = 0.5, 0.1
 
 
@@ -108,7 +108,7 @@ class Layout:
         spread = self.problem.prior.position_variance**0.5
         numbers[chain.INTERCEPT] = self._intercept(place)
         n_directions = len(self.problem.directions)
-        n_clusters = int(np.clip(n // _VERTICES_A_CLUSTER, *_LEAST_AND_MOST_CLUSTERS))
+        n_clusters = max(n // _VERTICES_A_CLUSTER, _LEAST_CLUSTERS)
         return State(
             pairs=Pairs(self._ties, self._fixed.copy(), float(self._n_graphs), self.kind.head(0)),
             place=place,
