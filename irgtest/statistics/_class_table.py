@@ -77,9 +77,13 @@ class ClassTable:
         return reciprocal_root((len(self.codes) - 1) * self.p * (1 - self.p))
 
     @cached_property
+    def standardised(self) -> Array:
+        return np.asarray(self.p * self.scales)
+
+    @cached_property
     def scaled(self) -> Factored:
         """The standardised probabilities. Those of many classes keep their leading directions."""
-        table = self.p * self.scales
+        table = self.standardised
         diagonal = table.diagonal().copy()
         if len(table) <= _MOST_CLASSES_IN_FULL:
             return Factored(np.empty((0, 0, 0)), lower_tiles(table), diagonal, rank=0)

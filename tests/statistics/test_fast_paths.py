@@ -74,6 +74,20 @@ def test_lanczos_finds_the_extremes_for_any_number_of_classes(n, n_groups, seed)
     assert found == pytest.approx(plain_extremes(x, model.p_), rel=1e-5)
 
 
+@pytest.mark.parametrize(("n", "is_directed"), [(103, False), (53, True)])
+def test_lanczos_gives_no_residual_to_pairs_that_do_not_count(n, is_directed):
+    ties = (np.random.default_rng(0).random((n, n)) < 0.2) & ~np.eye(n, dtype=bool)
+    ties[:15, -25:] = ties[-25:, :15] = False
+    edges = np.argwhere(ties if is_directed else np.triu(ties))
+    graph = igraph.Graph(n, edges.tolist(), directed=is_directed)
+    graph["missing_pairs"] = [(u, v) for u in range(15) for v in range(n - 25, n)]
+    model = IRGModel("er").fit(graph)
+    name = "largest_singular_value" if is_directed else "largest_eigenvalue"
+    ends = as_graph(graph).batch().dense()[0]
+    expected = plain_extremes(ends, model._model.probabilities.dense())[0]
+    assert OmnibusTest(name).fit(model).statistic(graph) == pytest.approx([expected], rel=1e-5)
+
+
 @pytest.mark.parametrize("family", ["dcsbm", "chung_lu"])
 def test_expected_closures_stay_exact_where_classes_are_merged(family, monkeypatch):
     monkeypatch.setattr(_class_table, "_MOST_CLASSES", 1)

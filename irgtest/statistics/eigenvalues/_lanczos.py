@@ -23,8 +23,8 @@ from irgtest._compiled.lanes import (
     total,
 )
 from irgtest._support.cancel import checkpoint
-from irgtest._support.typing import Array
-from irgtest.graphs._graph import Csr, GraphBatch
+from irgtest._support.typing import Array, Index, Word
+from irgtest.graphs._graph import Csr, Graph, GraphBatch
 from irgtest.kernels._flips import Cost, Workload
 from irgtest.statistics._class_table import ClassTable, Factored
 from irgtest.statistics.eigenvalues._tiles import add_rows, multiply_symmetric
@@ -41,6 +41,13 @@ class _Sliced(NamedTuple):
     starts: Array  # of the slices
     columns: Array
     entries: Array  # 0 where a row is shorter than its slice
+
+
+class _Entries(NamedTuple):
+    """Some pairs of the sparse part, and their entries by pair of classes."""
+
+    pairs: Csr
+    table: Array
 
 
 class _ByClass(NamedTuple):
@@ -69,8 +76,11 @@ def lanczos_extremes(batch: GraphBatch, table: ClassTable, by_degree: Array) -> 
     """
     n = batch.n
     by_class = _by_class(table)
+    # A pair that does not count has no residual, so the sparse part puts its probability back.
+    excluded = Graph.from_edges(batch.kind, batch.kind.excluded)
+    put_back = _Entries(Csr(excluded.indptr, excluded.indices), table.standardised)
     # A slice is as long as its longest row. Room that no slice takes is never touched.
-    most_entries = LANES * 2 * batch.most_edges
+    most_entries = LANES * 2 * (batch.most_edges + excluded.n_edges)
     sliced = _Sliced(
         starts=np.zeros(padded(n) // LANES + 1, np.uint64),
         columns=np.empty(most_entries, np.uint32),
@@ -86,7 +96,8 @@ def lanczos_extremes(batch: GraphBatch, table: ClassTable, by_degree: Array) -> 
     for i in range(batch.size):
         checkpoint()
         _sort_by_class(by_degree[i], table.codes, by_class.starts.copy(), order)
-        _slice(Csr(batch.indptr[i], batch.indices), order, by_class.codes, table.scales, sliced)
+        edges = _Entries(Csr(batch.indptr[i], batch.indices), table.scales)
+        _slice(edges, put_back, order, by_class.codes, sliced)
         vectors[0, :n] = start.take(order.vertices)
         vectors[1] = 0
         found[i] = _run(sliced, by_class, vectors, tridiagonal)
@@ -128,14 +139,15 @@ def _sort_by_class(vertices: Array, codes: Array, next_rows: Array, order: _Orde
 
 
 @jit
-def _slice(graph: Csr, order: _Order, codes: Array, scales: Array, sliced: _Sliced) -> None:
-    """Write the sparse part: for each edge, the scale of its rows' classes."""
-    indptr, indices = graph
+def _slice(
+    edges: _Entries, excluded: _Entries, order: _Order, codes: Array, sliced: _Sliced
+) -> None:
+    """Write the sparse part: each row has its edges, and then its pairs that do not count."""
     for number in range(len(sliced.starts) - 1):
         vertices = order.vertices[LANES * number : LANES * (number + 1)]
         longest = 0
         for u in vertices:
-            longest = max(longest, indptr[u + 1] - indptr[u])
+            longest = max(longest, _length(edges.pairs, u) + _length(excluded.pairs, u))
         first = sliced.starts[number]
         sliced.starts[number + 1] = first + np.uint64(LANES * longest)
         for at in range(first, sliced.starts[number + 1], STRIDE):
@@ -143,14 +155,28 @@ def _slice(graph: Csr, order: _Order, codes: Array, scales: Array, sliced: _Slic
             for lane in range(_ZERO, STRIDE):
                 sliced.columns[at + lane] = 0
         for lane in range(len(vertices)):
-            u = vertices[lane]
-            own_scales = scales[codes[LANES * number + lane]]
-            at = first + np.uint64(lane)
-            for j in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
-                column = order.rows[np.uint32(indices[j])]
-                sliced.columns[at] = column
-                sliced.entries[at] = own_scales[codes[column]]
-                at += STRIDE
+            at = _write_row(edges, vertices[lane], order, codes, sliced, first + np.uint64(lane))
+            _write_row(excluded, vertices[lane], order, codes, sliced, at)
+
+
+@step
+def _length(pairs: Csr, u: Index) -> int:
+    return int(pairs.indptr[u + 1] - pairs.indptr[u])
+
+
+@step
+def _write_row(
+    part: _Entries, u: Index, order: _Order, codes: Array, sliced: _Sliced, at: Word
+) -> Word:
+    """Write a vertex's entries into its lane, and return the next free place there."""
+    indptr, indices = part.pairs
+    own_code = codes[order.rows[u]]
+    for j in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+        column = order.rows[np.uint32(indices[j])]
+        sliced.columns[at] = column
+        sliced.entries[at] = part.table[own_code, codes[column]]
+        at += STRIDE
+    return at
 
 
 @jit
