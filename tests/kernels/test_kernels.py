@@ -160,7 +160,7 @@ def test_wl_in_many_passes_equals_one_pass(monkeypatch):
     test = case.fitted(n_simulations=3)
     expected, passes, fill = test.explain(case.x), [], _wl_walker.Walker._fill
     monkeypatch.setattr(_wl, "_MOST_TERMS", 0)
-    monkeypatch.setattr(_wl, "_FEW_LABELS", np.inf)
+    monkeypatch.setattr(_wl, "_goes_by_vertex", lambda *_: False)
     monkeypatch.setattr(_wl_table, "MAX_SLOTS", 2**13)
     monkeypatch.setattr(_wl_walker, "MOST_LISTED", 0)
     monkeypatch.setattr(_wl_walker, "LABELS_AT_ONCE", 2**12)
@@ -216,7 +216,7 @@ def test_wl_by_vertex_equals_the_gram_matrix(case, resample, h):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_wl, "_MOST_TERMS", 0)
-        patch.setattr(_wl, "_FEW_LABELS", 0)
+        patch.setattr(_wl, "_goes_by_vertex", lambda *_: True)
         assert case.fitted(WLKernel(h), **options).statistic(case.x) == close(
             plain.statistic(case.x)
         )
@@ -227,18 +227,27 @@ def test_wl_by_vertex_equals_the_gram_matrix(case, resample, h):
 def test_wl_by_vertex_in_many_calls_equals_the_walk(density, n_groups, h, monkeypatch):
     case = problem(90, density, n_groups, seed=0)
     monkeypatch.setattr(_wl, "_MOST_TERMS", 0)
-    monkeypatch.setattr(_wl, "_FEW_LABELS", np.inf)
+    monkeypatch.setattr(_wl, "_goes_by_vertex", lambda *_: False)
     expected = case.fitted(WLKernel(h)).statistic(case.x)
-    monkeypatch.setattr(_wl, "_FEW_LABELS", 0)
+    monkeypatch.setattr(_wl, "_goes_by_vertex", lambda *_: True)
     monkeypatch.setattr(_wl_vertices, "_TERMS_AT_ONCE", 500)
     assert case.fitted(WLKernel(h)).statistic(case.x) == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("n", "degree", "n_groups", "expected"),
+    [(1000, 30, 2, True), (200, 180, 1, False), (3000, 3, 100, True), (3000, 3, 3000, False)],
+)
+def test_dense_graphs_and_very_many_groups_take_the_walk(n, degree, n_groups, expected):
+    load = _wl.Workload(n, n * degree / 2, n_flips=n * (n - 1) // 2, branching=degree + 1)
+    assert _wl._goes_by_vertex(load, n_groups, h=3) == expected
 
 
 def test_wl_by_vertex_splits_a_degree_that_overflows_its_table(monkeypatch):
     case = problem(70, 0.15, 2, seed=0)
     expected, add, counts = case.fitted().statistic(case.x), _wl_vertices.add_vertices, []
     monkeypatch.setattr(_wl, "_MOST_TERMS", 0)
-    monkeypatch.setattr(_wl, "_FEW_LABELS", 0)
+    monkeypatch.setattr(_wl, "_goes_by_vertex", lambda *_: True)
     monkeypatch.setattr(_wl_table, "MAX_SLOTS", 2**10)
     monkeypatch.setattr(
         _wl_vertices, "add_vertices", lambda *a: counts.append(add(*a)) or counts[-1]

@@ -20,6 +20,7 @@ from irgtest.kernels.wl._walker import Walker
 _MOST_TERMS = 2**23  # that the halves' route may list: a few hundred MiB
 _LABELS_OF_A_CALL = 2**15  # as many as the walk changes in the time that its calls from Python take
 _FEW_LABELS = 2**17  # up to here the walk is done before a table for each degree would be
+_MOST_VERTICES_TIMES_GROUPS = 2**20  # for which going vertex by vertex takes 190 MiB more
 
 
 @public
@@ -70,7 +71,7 @@ class WLKernel(Kernel):
         load = Workload.of(batch).flipping(source)
         if _shares_halves(load, groups.count, h):
             norms = batch_norms(batch, groups, all_flips(source), h)
-        elif _goes_by_vertex(load, h):
+        elif _goes_by_vertex(load, groups.count, h):
             norms = vertex_norms(batch, groups, source, h)
         else:
             norms = _walker(batch, groups, source, h).norms()
@@ -87,7 +88,7 @@ class WLKernel(Kernel):
                 seconds=1e-7 * load.n_flips + 5e-9 * n_labels,
                 n_bytes=40 * h * load.n * load.n_flips,
             )
-        if _goes_by_vertex(load, h):
+        if _goes_by_vertex(load, n_groups, h):
             return _cost_by_vertex(load, n_groups, h)
         return _cost_of_walk(load, h)
 
@@ -98,9 +99,12 @@ def _cost_by_vertex(load: Workload, n_groups: int, h: int) -> Cost:
     n_near = {2: 1 + degree, 3: _distinct(1 + degree * load.branching, n)}
     levels = range(2, h + 1)
     n_terms = n * sum(count_terms(n, degree, n_near[each], each, 2 * n_groups) for each in levels)
+    # At level 3, each neighbour of a vertex joins each two of its own neighbours.
+    n_joins = n * degree * load.branching**2 / 2 if h == 3 else 0
+    describing = 1.5e-8 * len(levels) * n**2 + 5e-7 * n * (n_groups - 1)
     return Cost(
-        seconds=4e-4 + 1.5e-8 * len(levels) * n**2 + 2.5e-8 * n_terms,
-        n_bytes=16 * table_slots(n_terms + n**2, n) + 8 * n**2,
+        seconds=4e-4 + describing + 2.5e-8 * n_terms + 7e-9 * n_joins,
+        n_bytes=16 * table_slots(n_terms + n**2, n) + 8 * n**2 + 190 * n * n_groups,
     )
 
 
@@ -155,15 +159,17 @@ def _shares_halves(load: Workload, n_groups: int, h: int) -> bool:
     return h <= HEIGHT and fits and pays and not load.is_directed
 
 
-def _goes_by_vertex(load: Workload, h: int) -> bool:
-    """Choose that route for most pairs, unless it is too small a job to repay the set-up."""
+def _goes_by_vertex(load: Workload, n_groups: int, h: int) -> bool:
+    """Choose that route for most pairs, unless the job is small, dense or has very many groups."""
     most_pairs = 4 * load.n_flips >= load.n * (load.n - 1)
     return (
         2 <= h <= 3
         and not load.is_directed
         and most_pairs
         and load.n <= MOST_VERTICES
+        and load.n * n_groups <= _MOST_VERTICES_TIMES_GROUPS
         and _count_labels(load, h) > _FEW_LABELS
+        and _cost_by_vertex(load, n_groups, h).seconds <= _cost_of_walk(load, h).seconds
     )
 
 
