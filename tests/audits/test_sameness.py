@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from sklearn.base import clone
 
@@ -137,6 +137,7 @@ def answers(model, graph):
     naming=st.sampled_from(list(NAMINGS)),
     is_labelled=st.sampled_from([True, True, False]),
 )
+@example(seed=992, form="NetworkX", naming="from 0", is_labelled=True)  # igraph's ARPACK fails
 def test_every_form_and_order_gives_the_same_answers_or_a_warning(seed, form, naming, is_labelled):
     rng = np.random.default_rng(seed)
     model, graph, _ = true_model(rng)

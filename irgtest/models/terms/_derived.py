@@ -70,7 +70,10 @@ class Derived:
 def _eigenvector_centrality(graph: igraph.Graph) -> Sequence[float]:
     with warnings.catch_warnings(), seeded_globals(0):
         warnings.simplefilter("ignore")  # that it means little in a graph of several parts
-        return list(graph.eigenvector_centrality())
+        try:
+            return list(graph.eigenvector_centrality())
+        except igraph.InternalError:  # as on some directed graphs; then no column came from it
+            return [0.0] * graph.vcount()
 
 
 def _scores(values: Array) -> Array:
