@@ -46,7 +46,7 @@ class _Pairs(NamedTuple):
 
 def _octaves(graph: Graph) -> Array:
     """Number the ends by degree. Those with a small x even with the largest hub share a number."""
-    light_degree = _LARGEST_IN_SERIES / 2 * graph.n_edges / max(1, graph.degrees.max())
+    light_degree = _LARGEST_IN_SERIES / 4 * graph.n_edges / max(1, graph.degrees.max())
     return np.frexp(np.maximum(graph.degrees + 1.0, light_degree))[1]
 
 
