@@ -22,6 +22,7 @@ from irgtest import (
 from irgtest.datasets import load_karate
 from irgtest.graphs.inputs._convert import as_graph
 from irgtest.models._estimator import with_arcs
+from irgtest.models._mixture import Mixture, redraw
 from irgtest.models.latent import _chain, _posterior
 from irgtest.models.latent._start import Layout
 from irgtest.models.logistic._family import logistic_family
@@ -198,14 +199,24 @@ def test_in_a_directed_graph_sociality_is_both_effects_and_a_search_pools_graphs
     )
 
 
+def test_regrouping_parts_the_clusters_that_were_merged_in_a_blur():
+    rng, labels = np.random.default_rng(0), np.arange(640) % 64
+    points = 4.0 * np.array(np.divmod(labels, 8)) + rng.normal(0, 0.2, (2, 640))
+    merged = Mixture.around(points + rng.normal(0, 3, points.shape), np.zeros(640), 80)
+    regrouped, stream = merged.regrouped(points), np.ones(1, np.uint64)
+    for _ in range(100):
+        redraw(merged, points, stream)
+        redraw(regrouped, points, stream)
+    assert merged.count_used() < 32
+    assert 64 <= regrouped.count_used() < 70
+
+
 def test_many_tight_clusters_are_all_found_and_the_result_doubts_them():
-    """If the chain kept the clusters that it first merged, the intercept would be far too high."""
     rng, n = np.random.default_rng(0), 360
     positions = 4.0 * np.column_stack(np.divmod(np.arange(n) % 30, 6))
     ties = np.triu(rng.random((n, n)) < expit(0.5 - cdist(positions, positions)), 1)
     graph = igraph.Graph(n, np.argwhere(ties).tolist())
     model = LatentSpaceModel("edges", random_state=0).fit(graph)
-    assert model.coef_[0] < 1
     test = OmnibusTest(["wedges"], n_simulations=19, random_state=0).fit(model)
     with pytest.warns(UserWarning, match="form about 3[01] clusters.*test of .* is exact"):
         test.test(graph)
