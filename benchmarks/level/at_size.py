@@ -200,18 +200,25 @@ def rows(name, runs):
     yield "**In all**", f"**{np.mean(in_all):.3f}** of {len(in_all)}", "", "", ""
 
 
-def with_triangles(n_closed, rng):
-    """Close some two-paths of a large Chung-Lu graph. Return which of two models is rejected."""
-    graph = chung_lu(2000, 10, "uneven", "one group", rng)[2]
+def with_triangles(family, n_closed, rng):
+    """Close some two-paths of a large graph. Return its family's model, and the graph."""
+    model, _, graph = block_truth(family, 2000, 10, "uneven", "one group", rng)
     for middle in rng.choice(np.flatnonzero(np.array(graph.degree()) > 1), n_closed):
         graph.add_edge(*rng.choice(graph.neighbors(middle), 2, replace=False))
-    models = IRGModel("chung_lu"), LogisticModel("sociality")
-    return [omnibus(model, graph.simplify(), rng, 39).reject for model in models]
+    return model, graph.simplify()
+
+
+def triangle_trial(n_closed, rng):
+    """`sociality` is false for a Chung-Lu graph even with no triangles, so it gets its own too."""
+    own_model, graph = with_triangles("chung_lu", n_closed, rng)
+    sociality, its_graph = with_triangles("logistic", n_closed, rng)
+    pairs = (own_model, graph), (sociality, graph), (sociality, its_graph)
+    return [omnibus(*pair, rng, 39).reject for pair in pairs]
 
 
 def triangle_rows(runs):
-    for n_closed in 40, 80, 120:
-        yield rates(f"{n_closed} closed", partial(with_triangles, n_closed), runs)
+    for n_closed in 0, 40, 80, 120:
+        yield rates(f"{n_closed} closed", partial(triangle_trial, n_closed), runs)
 
 
 if __name__ == "__main__":
@@ -219,7 +226,7 @@ if __name__ == "__main__":
     PARTS = {name: (f"{name}: {{runs}} runs", HEADER, partial(rows, name), 300) for name in MODELS}
     PARTS["triangles"] = (
         "Triangles that are planted among 2,000 vertices: {runs} runs",
-        ["Two-paths", "chung_lu", "sociality"],
+        ["Two-paths", "chung_lu", "sociality", "sociality, on its own graphs"],
         triangle_rows,
         200,
     )
