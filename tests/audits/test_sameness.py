@@ -138,6 +138,8 @@ def answers(model, graph):
     is_labelled=st.sampled_from([True, True, False]),
 )
 @example(seed=992, form="NetworkX", naming="from 0", is_labelled=True)  # igraph's ARPACK fails
+# The statistic "terms" must match the pair covariates by the same ids as the fit did.
+@example(seed=0, form="igraph from NetworkX", naming="from 0", is_labelled=True)
 def test_every_form_and_order_gives_the_same_answers_or_a_warning(seed, form, naming, is_labelled):
     rng = np.random.default_rng(seed)
     model, graph, _ = true_model(rng)
