@@ -40,6 +40,7 @@ def level_trial(rng, design=true_model, n_simulations=19):
     """Return a design's traits, whether its true model is rejected, and whether the test warns."""
     test, graph, traits = fitted_design(design, rng, n_simulations)
     result = test.test(graph)
+    traits = traits | {"p-value": "exact" if result.is_exact else "approximate"}
     return traits, result.reject, bool(result.warnings)
 
 
