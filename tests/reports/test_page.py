@@ -116,6 +116,7 @@ def test_the_sites_first_page_opens_offline_and_leads_to_the_manual(site, browse
     page.goto((site / "index.html").as_uri())
     page.wait_for_url("**/README.html")
     page.get_by_role("navigation", name="Contents").get_by_role("link", name="Glossary").click()
+    page.wait_for_url("**/glossary.html")
     assert "Weisfeiler-Lehman" in page.inner_text("main")
 
 
