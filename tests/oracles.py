@@ -145,12 +145,18 @@ def greatest_log_likelihood(x, groups):
     return logistic_regression(np.array(columns, float).T, x[u, v])[1]
 
 
-def mixture_points(count, strata, n_dimensions, typical_variance, rng):
+def mixture_points(
+    count, strata, n_dimensions, typical_variance, rng, *, draws_concentration=False
+):
     """Draw points by draw, vertex and dimension, from the prior that models/_mixture.py states."""
     spread = 3 * typical_variance / rng.chisquare(3, (count, 1))
     centres = rng.normal(size=(count, 10, n_dimensions)) * np.sqrt(spread)[..., None]
     variances = 4 * rng.exponential(spread / 2) / rng.chisquare(4, (count, 10))
-    shares = rng.dirichlet(np.full(10, 0.3), (count, max(strata) + 1))[:, strata].cumsum(axis=2)
+    concentration = rng.lognormal(np.log(3), 1.5, (count, 1, 1)) if draws_concentration else 3
+    # The shares are gamma variates over their sum. Those of a small shape need logarithms.
+    size, shape = (count, max(strata) + 1, 10), concentration / 10
+    logs = np.log(rng.gamma(shape + 1, size=size)) + np.log(rng.random(size)) / shape
+    shares = scipy.special.softmax(logs, axis=2)[:, strata].cumsum(axis=2)
     clusters = (shares[..., :-1] < rng.random((count, len(strata), 1))).sum(axis=2)
     own = np.arange(count)[:, None], clusters
     noise = rng.normal(size=(count, len(strata), n_dimensions))

@@ -123,8 +123,9 @@ def _ring(n, rng):
     return 6 * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def _grid_of_clusters(n, rng):
-    return 4.0 * np.column_stack(np.divmod(np.arange(n) % 16, 4)) + rng.normal(0, 0.1, (n, 2))
+def _grid_of_clusters(side, n, rng):
+    cells = np.column_stack(np.divmod(np.arange(n) % side**2, side))
+    return 4.0 * cells + rng.normal(0, 0.1, (n, 2))
 
 
 # Positions in the plane.
@@ -132,7 +133,8 @@ POSITIONS = {
     "five clusters in a row": lambda n, rng: (
         np.outer(np.arange(n) % 5, [4.0, 0]) + rng.normal(0, 0.1, (n, 2))
     ),
-    "sixteen clusters": _grid_of_clusters,
+    "sixteen clusters": partial(_grid_of_clusters, 4),
+    "49 clusters": partial(_grid_of_clusters, 7),
     "a ring": _ring,
     "a core": lambda n, rng: rng.normal(size=(n, 2)) * np.where(np.arange(n) % 5, 4, 0.2)[:, None],
     "a square": lambda n, rng: rng.uniform(0, 14, (n, 2)),

@@ -110,6 +110,7 @@ MODELS = {
             latent_truth, 400, 14, "five clusters in a row", "mild"
         ),
         "Sixteen clusters, 400": partial(latent_truth, 400, 10, "sixteen clusters", "equal"),
+        "Clusters of five, 245": partial(latent_truth, 245, 4, "49 clusters", "equal"),
         "A ring with hubs, 400": partial(latent_truth, 400, 10, "a ring", "hubs"),
         "A core, 400": partial(latent_truth, 400, 12, "a core", "equal"),
         **fits(LatentSpaceModel(), "football", "political books", "Les Misérables", "Mesa"),

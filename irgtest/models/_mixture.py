@@ -9,15 +9,23 @@ whose shares, centres and variances are all drawn too, after Handcock, Raftery a
     centre    ~ normal(0, spread^2) in each dimension
     scale     ~ exponential, with the mean spread^2 / 2
     variance  ~ scaled inverse chi-square(4, scale)
-    shares    ~ Dirichlet(3 / K), for each stratum of the vertices
+    shares    ~ Dirichlet(concentration / K), for each stratum of the vertices
     point     ~ normal(centre, variance) of its cluster, in each dimension
 
 All but the first line stay as they are if every length grows by one factor.
+
+The concentration is 3, which expects a few clusters. It would merge dozens of small ones however
+tight they are, so a mixture with room for so many draws it too::
+
+    log concentration ~ normal(log 3, 1.5^2)
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
 from irgtest._compiled.draws import draw_index, drawn_variance, gamma, normal
 from irgtest._compiled.hashing import uniform
@@ -27,8 +35,10 @@ from irgtest._support.typing import Array, Index
 SPREAD_FREEDOM = 3.0
 _VARIANCE_FREEDOM = 4.0
 _CONCENTRATION = 3.0  # in all: below 1 for each, so that the clusters which are not needed empty
+_DEVIATION_OF_LOG_CONCENTRATION, _STEP_OF_LOG_CONCENTRATION = 1.5, 0.4
 _SCALE_OVER_SPREAD = 0.5
 _LEAST_FIRST_DEVIATION = 0.1
+_RADIUS = 2.0  # of a cluster, in its deviations
 # The entries of `Mixture.lengths`.
 SPREAD, ROOT_OF_SCALE = range(2)
 
@@ -45,10 +55,18 @@ class Mixture(NamedTuple):
     typical_spread: float
     sizes: Array  # by cluster
     room: Array  # three rows, by cluster
+    concentration: Array  # one number
+    draws_concentration: bool
 
     @classmethod
     def around(
-        cls, points: Array, strata: Array, n_clusters: int = 10, typical_spread: float = 2**0.5
+        cls,
+        points: Array,
+        strata: Array,
+        n_clusters: int = 10,
+        typical_spread: float = 2**0.5,
+        *,
+        draws_concentration: bool = False,
     ) -> "Mixture":
         """Start with clusters that lie far apart among points, by dimension and vertex."""
         by_vertex = points.T.astype(float)
@@ -71,11 +89,18 @@ class Mixture(NamedTuple):
             typical_spread=float(typical_spread),
             sizes=np.zeros(n_clusters, np.int64),
             room=np.zeros((3, n_clusters)),
+            # One that is drawn starts high, as clusters merge more readily than they split.
+            concentration=np.array([n_clusters if draws_concentration else _CONCENTRATION], float),
+            draws_concentration=draws_concentration,
         )
 
-    def count_used(self) -> int:
-        """Count the clusters that hold more than a stray point or two."""
-        return int((self.sizes > 2).sum())
+    def count_apart(self, least_gap: float) -> int:
+        """Count the clumps of more than two points. Clusters with less of a gap are one clump."""
+        is_used = self.sizes > 1
+        centres, radii = self.centres[is_used], _RADIUS * self.deviations[is_used]
+        gaps = cdist(centres, centres) - np.add.outer(radii, radii)
+        _, clumps = connected_components(gaps < least_gap, directed=False)
+        return int((np.bincount(clumps, self.sizes[is_used]) > 2).sum())
 
     def regrouped(self, points: Array) -> "Mixture":
         """Start again with every cluster in use, each about as tight as the points near it.
@@ -83,7 +108,13 @@ class Mixture(NamedTuple):
         The chain readily merges two clusters, but hardly ever splits one. Those that it merged
         while the points were still a blur would otherwise stay merged, and keep their points loose.
         """
-        fresh = self.around(points, self.strata, len(self.sizes), self.typical_spread)
+        fresh = self.around(
+            points,
+            self.strata,
+            len(self.sizes),
+            self.typical_spread,
+            draws_concentration=self.draws_concentration,
+        )
         gaps = points.T - fresh.centres[fresh.clusters]
         # The centres lie at the rims of their clusters, so the gaps overstate the deviation.
         deviation = max(np.sqrt(np.square(gaps).mean()) / 1.5, _LEAST_FIRST_DEVIATION)
@@ -161,16 +192,44 @@ def _square_from_centre(mixture: Mixture, cluster: Index, points: Array, vertex:
 
 @step
 def _draw_shares(mixture: Mixture, rng: Array) -> None:
-    mixture.shares.fill(_CONCENTRATION / len(mixture.sizes))
+    counts = mixture.shares  # until each is replaced by its draw
+    counts.fill(0.0)
     for vertex in range(len(mixture.clusters)):
-        mixture.shares[mixture.strata[vertex], mixture.clusters[vertex]] += 1
+        counts[mixture.strata[vertex], mixture.clusters[vertex]] += 1
+    if mixture.draws_concentration:
+        _move_concentration(mixture.concentration, counts, rng)
+    prior_count = mixture.concentration[0] / len(mixture.sizes)
     for row in mixture.shares:
         total = 0.0
         for cluster in range(len(mixture.sizes)):
-            row[cluster] = max(gamma(row[cluster], rng), 1e-300)
+            row[cluster] = max(gamma(prior_count + row[cluster], rng), 1e-300)
             total += row[cluster]
         for cluster in range(len(mixture.sizes)):
             row[cluster] = np.log(row[cluster] / total)
+
+
+@jit
+def _move_concentration(concentration: Array, counts: Array, rng: Array) -> None:
+    """Take a Metropolis step, given the sizes by stratum and cluster but not the shares."""
+    old = concentration[0]
+    new = old * np.exp(_STEP_OF_LOG_CONCENTRATION * normal(rng))
+    if uniform(rng) < np.exp(_log_posterior(new, counts) - _log_posterior(old, counts)):
+        concentration[0] = new
+
+
+@jit
+def _log_posterior(concentration: float, counts: Array) -> float:
+    """Return the log density of the concentration's logarithm, up to a constant."""
+    prior = Normal(np.log(_CONCENTRATION), _DEVIATION_OF_LOG_CONCENTRATION)
+    total, prior_count = log_normal(prior, np.log(concentration)), concentration / counts.shape[1]
+    for row in counts:
+        n_vertices = 0.0
+        for count in row:
+            if count:
+                total += math.lgamma(prior_count + count) - math.lgamma(prior_count)
+                n_vertices += count
+        total += math.lgamma(concentration) - math.lgamma(concentration + n_vertices)
+    return float(total)
 
 
 @step

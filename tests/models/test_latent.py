@@ -5,6 +5,7 @@ import numpy as np
 import oracles
 import pytest
 from kinds import Space
+from scipy import stats
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import expit
 from sklearn.model_selection import GridSearchCV
@@ -22,7 +23,7 @@ from irgtest import (
 from irgtest.datasets import load_karate
 from irgtest.graphs.inputs._convert import as_graph
 from irgtest.models._estimator import with_arcs
-from irgtest.models._mixture import Mixture, redraw
+from irgtest.models._mixture import Mixture, _move_concentration, redraw
 from irgtest.models.latent import _chain, _posterior
 from irgtest.models.latent._start import Layout
 from irgtest.models.logistic._family import logistic_family
@@ -93,7 +94,9 @@ def test_the_chains_law_is_that_of_integrating_over_the_prior(space, terms):
         return np.sqrt(3 * variance / rng.chisquare(3, (count, 1)))
 
     modes = (np.arange(n) >= (space.n_rows or n)).astype(int)
-    positions = oracles.mixture_points(count, modes, 2, PRIOR.position_variance, rng)
+    positions = oracles.mixture_points(
+        count, modes, 2, PRIOR.position_variance, rng, draws_concentration=True
+    )
     effects = rng.normal(size=(2, count, n)) * [spread(PRIOR.effect_variance) for _ in range(2)]
     if not space.directed:
         effects[:] = effects[0] * (np.arange(n) < (space.n_rows or n))
@@ -207,18 +210,47 @@ def test_regrouping_parts_the_clusters_that_were_merged_in_a_blur():
     for _ in range(100):
         redraw(merged, points, stream)
         redraw(regrouped, points, stream)
-    assert merged.count_used() < 32
-    assert 64 <= regrouped.count_used() < 70
+    assert merged.count_apart(1.0) < 32
+    assert regrouped.count_apart(1.0) == 64
 
 
-def test_many_tight_clusters_are_all_found_and_the_result_doubts_them():
-    rng, n = np.random.default_rng(0), 360
+def test_clusters_that_run_into_each_other_count_as_one():
+    points, stream = np.random.default_rng(0).normal(0, 3, (2, 600)), np.ones(1, np.uint64)
+    mixture = Mixture.around(points, np.zeros(600), 200, draws_concentration=True)
+    for _ in range(100):
+        redraw(mixture, points, stream)
+    assert (mixture.sizes > 2).sum() > 25
+    assert mixture.count_apart(1.0) < 3
+
+
+def test_the_concentration_has_its_posterior_given_the_sizes_of_the_clusters():
+    counts = np.array([[3, 2, 2, 1, 1, 0, 0, 0], [1, 1, 0, 1, 0, 1, 2, 1]], float)
+    logs = np.linspace(-7, 10, 400)
+    weights = stats.norm.pdf(logs, np.log(3), 1.5) * [
+        stats.dirichlet_multinomial.pmf(counts, np.full(8, each / 8), counts.sum(axis=1)).prod()
+        for each in np.exp(logs)
+    ]
+    mean = np.average(logs, weights=weights)
+    deviation = np.average((logs - mean) ** 2, weights=weights) ** 0.5
+    concentration, stream, drawn = np.ones(1), np.ones(1, np.uint64), []
+    for _ in range(100_000):
+        _move_concentration(concentration, counts, stream)
+        drawn.append(np.log(concentration[0]))
+    assert (np.mean(drawn), np.std(drawn)) == pytest.approx((mean, deviation), abs=0.06)
+
+
+@pytest.mark.parametrize(("n", "intercept"), [(360, 0.5), (150, 1.0)])
+def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, intercept):
+    rng = np.random.default_rng(0)
     positions = 4.0 * np.column_stack(np.divmod(np.arange(n) % 30, 6))
-    ties = np.triu(rng.random((n, n)) < expit(0.5 - cdist(positions, positions)), 1)
+    ties = np.triu(rng.random((n, n)) < expit(intercept - cdist(positions, positions)), 1)
     graph = igraph.Graph(n, np.argwhere(ties).tolist())
     model = LatentSpaceModel("edges", random_state=0).fit(graph)
+    assert model.coef_[0] == pytest.approx(intercept, abs=1)  # merging them adds about 2
     test = OmnibusTest(["wedges"], n_simulations=19, random_state=0).fit(model)
-    with pytest.warns(UserWarning, match="form about 3[01] clusters.*test of .* is exact"):
+    with pytest.warns(
+        UserWarning, match="form about (2[7-9]|3[0-9]) clusters.*test of .* is exact"
+    ):
         test.test(graph)
 
 

@@ -28,6 +28,7 @@ _MOST_ROUNDS = 3  # each runs twice as long as the one before
 _NEAR_THE_BEST = 1.5
 _MOST_DRIFT = 0.75
 _DRAWS_KEPT = 20
+_LEAST_GAP = 1.0  # between two clusters that count as two. It is in log odds, as all distances are.
 
 
 class Draw(NamedTuple):
@@ -85,7 +86,7 @@ def sample_posterior(
     kept = Draw(*(stack[places].astype(np.float32) for stack in draws))
     sources = tuple(graph.fingerprint() for graph in graphs)
     rest = kept.effects, kept.coefficients
-    n_clusters = int(np.median([states[i].mixture.count_used() for i in counted]))
+    n_clusters = int(np.median([states[i].mixture.count_apart(_LEAST_GAP) for i in counted]))
     return Posterior(positions, kept.positions, sources, has_settled, rest, n_clusters), draws
 
 

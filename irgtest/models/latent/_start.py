@@ -21,7 +21,7 @@ from irgtest.models.logistic._offsets import CERTAIN
 _SPARE_AXES = 2  # of the classical scaling, by which the starts differ
 _FIRST_SPREAD = 1.5
 # The prior has room for this many clusters. With too few, it would spread each over several.
-_VERTICES_A_CLUSTER, _LEAST_CLUSTERS = 8, 10
+_VERTICES_A_CLUSTER, _LEAST_CLUSTERS = 3, 10
 _FIRST_VERTEX_STEP, _FIRST_STEP = 0.5, 0.1
 
 
@@ -112,7 +112,9 @@ class Layout:
         return State(
             pairs=Pairs(self._ties, self._fixed.copy(), float(self._n_graphs), self.kind.head(0)),
             place=place,
-            mixture=Mixture.around(place.positions[:, :n], modes, n_clusters, spread),
+            mixture=Mixture.around(
+                place.positions[:, :n], modes, n_clusters, spread, draws_concentration=True
+            ),
             coefficients=np.zeros(n_directions),
             numbers=numbers,
             effect_spreads=np.full(groups.max() + 1, 0.5),
