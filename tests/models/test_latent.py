@@ -254,6 +254,18 @@ def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, interce
         test.test(graph)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_clusters_on_a_line_are_found_in_their_order(seed):
+    rng, n = np.random.default_rng(seed), 120
+    positions = 4.0 * (np.arange(n) % 20)[:, np.newaxis]
+    edges = np.argwhere(np.triu(rng.random((n, n)) < expit(1 - cdist(positions, positions)), 1))
+    graph = igraph.Graph(n, edges.tolist())
+    found = LatentSpaceModel(n_dimensions=1, random_state=seed).fit(graph).positions_[:, 0]
+    # An edge that had to pass a misplaced cluster would be twice as long as the true ones.
+    longest, truly = (np.ptp(each[edges], axis=1).max() for each in (found, positions[:, 0]))
+    assert longest < truly + 4
+
+
 def test_a_sampler_that_has_not_settled_says_so(monkeypatch):
     stuck = np.random.default_rng(0).normal(size=(4, 100)) - np.array([[0], [5], [6], [9]])
     drifting = stuck[:1] + np.linspace(0, 3, 100) + np.zeros((4, 1))

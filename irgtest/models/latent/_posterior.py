@@ -14,8 +14,9 @@ from irgtest.graphs._graph import Graph
 from irgtest.graphs._kind import Kind
 from irgtest.models.latent import _chain as chain
 from irgtest.models.latent._chain import Prior, State
+from irgtest.models.latent._first_positions import first_positions
 from irgtest.models.latent._likelihood import Place
-from irgtest.models.latent._start import Layout, first_positions, place_log_odds
+from irgtest.models.latent._start import Layout, place_log_odds
 from irgtest.models.logistic._formula import Formula
 
 _N_STARTS = 4
@@ -67,9 +68,9 @@ def sample_posterior(
     rng = np.random.default_rng(seeds)
     with one_blas_thread():
         layout = Layout(graphs, formula, prior)
-        axes = layout.axes(n_dimensions)
+        positions_of = first_positions(layout.is_edge, n_dimensions)
         states = [
-            layout.start(first_positions(axes, n_dimensions, turn, rng), int(rng.integers(2**63)))
+            layout.start(positions_of(turn, rng), int(rng.integers(2**63)))
             for turn in range(_N_STARTS)
         ]
         states = [_regrouped(layout, state) for state in states]

@@ -1,10 +1,8 @@
-"""Lay a graph and a formula out for the chain, and choose where each start begins."""
+"""Lay a graph and a formula out for the chain, and make the state in which a start begins."""
 
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.linalg
-from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
@@ -18,8 +16,6 @@ from irgtest.models.latent._likelihood import LANES, N_ROWS, NO_PAIR, Pairs, Pla
 from irgtest.models.logistic._formula import Formula
 from irgtest.models.logistic._offsets import CERTAIN
 
-_SPARE_AXES = 2  # of the classical scaling, by which the starts differ
-_FIRST_SPREAD = 1.5
 # The prior has room for this many clusters. With too few, it would spread each over several.
 _VERTICES_A_CLUSTER, _LEAST_CLUSTERS = 3, 10
 _FIRST_VERTEX_STEP, _FIRST_STEP = 0.5, 0.1
@@ -81,17 +77,11 @@ class Layout:
         by_side = by_end.reshape(-1, kind.n_vertices)
         return np.pad(by_side, [(0, 0), (0, self._width - kind.n_vertices)], constant_values=-1)
 
-    def axes(self, n_dimensions: int) -> Array:
-        """Scale the graph's distances classically, with a few more axes than the space has."""
+    @property
+    def is_edge(self) -> Array:
+        """By vertex and vertex, whether any of the graphs has an edge from the one to the other."""
         n = self.kind.n_vertices
-        steps = shortest_path(self._ties[:n, :n] > 0, directed=False, unweighted=True)
-        is_joined = np.isfinite(steps)
-        squares = np.where(is_joined, steps, steps[is_joined].max() + 1) ** 2
-        squares -= squares.mean(axis=0)
-        products = (squares.mean(axis=1, keepdims=True) - squares) / 2
-        count = min(n, n_dimensions + _SPARE_AXES)
-        values, vectors = scipy.linalg.eigh(products, subset_by_index=[n - count, n - 1])
-        return np.asarray(vectors * np.sqrt(values.clip(0)))[:, ::-1]
+        return self._ties[:n, :n] > 0
 
     def start(self, positions: Array, seed: int) -> State:
         """Begin at some positions, with effects and an intercept that roughly fit the degrees."""
@@ -100,7 +90,7 @@ class Layout:
             np.zeros((positions.shape[1], self._width), np.float32),
             np.zeros(groups.shape, np.float32),
         )
-        place.positions[:, :n] = _FIRST_SPREAD * positions.T / positions.std()
+        place.positions[:, :n] = positions.T
         logs = np.log(self._ties.sum(axis=1) + 1).reshape(-1, n)
         place.effects[:, :n] = (logs - logs.mean()) / 2 * (groups[:, :n] >= 0)
         numbers = np.zeros(4)
@@ -147,15 +137,6 @@ def place_log_odds(place: Place, n: int) -> Array:
     return np.asarray(
         place.effects[0, :n, np.newaxis] + place.effects[-1, :n] - cdist(positions, positions)
     )
-
-
-def first_positions(axes: Array, n_dimensions: int, turn: int, rng: np.random.Generator) -> Array:
-    """Take the leading axes for the first start, and a random mixture of all for the others."""
-    mixture = np.eye(axes.shape[1], n_dimensions)
-    if turn:
-        mixture += 0.4 * rng.normal(size=mixture.shape)
-    positions = axes @ mixture
-    return np.asarray(positions + (0.1 * positions.std() + 1e-3) * rng.normal(size=positions.shape))
 
 
 def _directions(columns: Array, ties: Array, counts: Array) -> tuple[Array, Array]:
