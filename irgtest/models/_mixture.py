@@ -15,7 +15,7 @@ whose shares, centres and variances are all drawn too, after Handcock, Raftery a
 All but the first line stay as they are if every length grows by one factor.
 
 The concentration is 3, which expects a few clusters. It would merge dozens of small ones however
-tight they are, so a mixture with room for so many draws it too::
+tight they are, so a mixture can draw it too::
 
     log concentration ~ normal(log 3, 1.5^2)
 """
@@ -101,6 +101,10 @@ class Mixture(NamedTuple):
         gaps = cdist(centres, centres) - np.add.outer(radii, radii)
         _, clumps = connected_components(gaps < least_gap, directed=False)
         return int((np.bincount(clumps, self.sizes[is_used]) > 2).sum())
+
+    def with_fixed_concentration(self) -> "Mixture":
+        """Go on from here under the prior that expects a few clusters."""
+        return self._replace(concentration=np.array([_CONCENTRATION]), draws_concentration=False)
 
     def regrouped(self, points: Array) -> "Mixture":
         """Start again with every cluster in use, each about as tight as the points near it.

@@ -254,6 +254,21 @@ def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, interce
         test.test(graph)
 
 
+def test_the_concentration_stays_free_only_among_many_separate_clusters():
+    rng = np.random.default_rng(0)
+    grid = 4.0 * np.array(np.divmod(np.arange(150) % 30, 6)) + rng.normal(0, 0.1, (2, 150))
+    _, state, _ = laid_out(Space(4), Space(4).random(0.5, 0), "edges", 2)
+    for points, is_drawn in (grid, True), (rng.normal(0, 3, (2, 150)), False):
+        mixture = Mixture.around(points, np.zeros(150), 50, draws_concentration=True)
+        mixture, stream = mixture.regrouped(points), np.ones(1, np.uint64)
+        for _ in range(100):
+            redraw(mixture, points, stream)
+        (chosen,) = _posterior._with_fitting_prior([state._replace(mixture=mixture)])
+        for _ in range(20):
+            redraw(chosen.mixture, points, stream)
+        assert (chosen.mixture.concentration[0] != 3) == is_drawn
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_clusters_on_a_line_are_found_in_their_order(seed):
     rng, n = np.random.default_rng(seed), 120

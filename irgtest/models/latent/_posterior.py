@@ -20,7 +20,7 @@ from irgtest.models.latent._start import Layout, place_log_odds
 from irgtest.models.logistic._formula import Formula
 
 _N_STARTS = 4
-_SWEEPS_TO_REGROUP, _SWEEPS_TO_SETTLE = 100, 300
+_SWEEPS_TO_REGROUP, _SWEEPS_TO_SETTLE = 100, 200
 _DRAWS_A_START, _SWEEPS_A_DRAW = 50, 8
 _SWEEPS_AT_ONCE = 20
 _MOST_ROUNDS = 3  # each runs twice as long as the one before
@@ -29,6 +29,7 @@ _MOST_ROUNDS = 3  # each runs twice as long as the one before
 _NEAR_THE_BEST = 1.5
 _MOST_DRIFT = 0.75
 _DRAWS_KEPT = 20
+_CLUSTERS_TO_DRAW_CONCENTRATION = 18
 _LEAST_GAP = 1.0  # between two clusters that count as two. It is in log odds, as all distances are.
 
 
@@ -73,7 +74,7 @@ def sample_posterior(
             layout.start(positions_of(turn, rng), int(rng.integers(2**63)))
             for turn in range(_N_STARTS)
         ]
-        states = [_regrouped(layout, state) for state in states]
+        states = _with_fitting_prior([_regrouped(layout, state) for state in states])
         for length in 2 ** np.arange(_MOST_ROUNDS):
             runs = [_settled_draws(layout, state, int(length)) for state in states]
             counted, has_settled = _judged(np.array([trace for _, trace in runs]))
@@ -87,7 +88,7 @@ def sample_posterior(
     kept = Draw(*(stack[places].astype(np.float32) for stack in draws))
     sources = tuple(graph.fingerprint() for graph in graphs)
     rest = kept.effects, kept.coefficients
-    n_clusters = int(np.median([states[i].mixture.count_apart(_LEAST_GAP) for i in counted]))
+    n_clusters = _count_clusters([states[i] for i in counted])
     return Posterior(positions, kept.positions, sources, has_settled, rest, n_clusters), draws
 
 
@@ -103,7 +104,24 @@ def _regrouped(layout: Layout, state: State) -> State:
     """Let the positions take shape, and then look for their clusters afresh."""
     _settle(layout, state, _SWEEPS_TO_REGROUP)
     positions = state.place.positions[:, : layout.kind.n_vertices]
-    return state._replace(mixture=state.mixture.regrouped(positions))
+    state = state._replace(mixture=state.mixture.regrouped(positions))
+    _settle(layout, state, _SWEEPS_TO_REGROUP)
+    return state
+
+
+def _with_fitting_prior(states: list[State]) -> list[State]:
+    """Go on drawing the concentration only if the positions have many separate clusters.
+
+    Elsewhere it would cover a diffuse cloud with dozens of wide clusters. These set the scale that
+    all clusters share, so a tight core among them would come out too loose.
+    """
+    if _count_clusters(states) >= _CLUSTERS_TO_DRAW_CONCENTRATION:
+        return states
+    return [state._replace(mixture=state.mixture.with_fixed_concentration()) for state in states]
+
+
+def _count_clusters(states: Sequence[State]) -> int:
+    return int(np.median([state.mixture.count_apart(_LEAST_GAP) for state in states]))
 
 
 def _settled_draws(layout: Layout, state: State, length: int) -> tuple[list[Draw], Array]:
