@@ -206,12 +206,11 @@ def fitted_truth(model, network, rng):
     if key not in _FITS:
         seeded = {"random_state": 0} if "random_state" in model.get_params() else {}
         _FITS[key] = clone(model).set_params(**seeded).fit(real_network(network))
-    fit = _FITS[key]
-    if isinstance(fit, LatentSpaceModel):
-        # Its `p_` averages layouts that may differ, so only a single draw is a latent space.
-        laws = fit._fitted().family.posterior_laws(fit._fitted().kind)
+    fit = _FITS[key]._fitted()
+    # A posterior's mean averages layouts that may differ, so only a single draw is a true model.
+    if laws := fit.family.posterior_laws(fit.kind):
         law, seeds = laws[rng.integers(len(laws))], rng.integers(2**63, size=1, dtype=np.uint64)
-        (graph,) = fit._fitted().drawn(seeds, law).graphs()
+        (graph,) = fit.drawn(seeds, law).graphs()
     else:
-        graph = fit.sample(random_state=rng)
+        graph = _FITS[key].sample(random_state=rng)
     return model, [graph], graph
