@@ -239,8 +239,9 @@ def test_the_concentration_has_its_posterior_given_the_sizes_of_the_clusters():
     assert (np.mean(drawn), np.std(drawn)) == pytest.approx((mean, deviation), abs=0.06)
 
 
-@pytest.mark.parametrize(("n", "intercept"), [(360, 0.5), (150, 1.0)])
-def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, intercept):
+# Where ties are weak, a few stray vertices may count as clusters of their own.
+@pytest.mark.parametrize(("n", "intercept", "found"), [(360, 0.5, "3[0-6]"), (150, 1.0, "3[01]")])
+def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, intercept, found):
     rng = np.random.default_rng(0)
     positions = 4.0 * np.column_stack(np.divmod(np.arange(n) % 30, 6))
     ties = np.triu(rng.random((n, n)) < expit(intercept - cdist(positions, positions)), 1)
@@ -248,9 +249,7 @@ def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, interce
     model = LatentSpaceModel("edges", random_state=0).fit(graph)
     assert model.coef_[0] == pytest.approx(intercept, abs=1)  # merging them adds about 2
     test = OmnibusTest(["wedges"], n_simulations=19, random_state=0).fit(model)
-    with pytest.warns(
-        UserWarning, match="form about (2[7-9]|3[0-9]) clusters.*test of .* is exact"
-    ):
+    with pytest.warns(UserWarning, match=f"form about {found} clusters.*test of .* is exact"):
         test.test(graph)
 
 
