@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import dask
 import joblib
 from distributed import Client, LocalCluster
 
@@ -49,6 +50,9 @@ def runs(n_simulations: int) -> Iterator[Run]:
     serial = test.fit(graph, groups="faction").test(graph).to_dict()
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with (
+        # Dask's memory manager drops the copy of a worker that happens to be idle when it looks.
+        # Without it, the count of copies tells only how irgtest sends the model.
+        dask.config.set({"distributed.scheduler.active-memory-manager.start": False}),
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
     ):

@@ -75,8 +75,8 @@ class Runner:
         )
         run = uuid.uuid4().hex
         if self.n_jobs > 1 and hasattr(backend, "client"):
-            # On Dask, each worker fetches this future once. Unlike scattered data, it is
-            # computed again if the worker that holds it dies.
+            # On Dask, each worker fetches this future for all its batches. Unlike scattered
+            # data, it is computed again if the worker that holds it dies.
             job = backend.client.submit(functools.partial(_same, job), key=f"null-model-{run}")
         # A task travels inside the function: joblib would scatter an array argument.
         calls = (joblib.delayed(functools.partial(_call, run, task))(job) for task in tasks)
