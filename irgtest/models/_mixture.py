@@ -94,13 +94,13 @@ class Mixture(NamedTuple):
             draws_concentration=draws_concentration,
         )
 
-    def count_apart(self, least_gap: float) -> int:
-        """Count the clumps of more than two points. Clusters with less of a gap are one clump."""
+    def clump_sizes(self, least_gap: float) -> Array:
+        """Return each clump's size, without lone points. Clusters with less of a gap are one."""
         is_used = self.sizes > 1
         centres, radii = self.centres[is_used], _RADIUS * self.deviations[is_used]
         gaps = cdist(centres, centres) - np.add.outer(radii, radii)
         _, clumps = connected_components(gaps < least_gap, directed=False)
-        return int((np.bincount(clumps, self.sizes[is_used]) > 2).sum())
+        return np.bincount(clumps, self.sizes[is_used])
 
     def with_fixed_concentration(self) -> "Mixture":
         """Go on from here under the prior that expects a few clusters."""

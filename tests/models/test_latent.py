@@ -210,8 +210,8 @@ def test_regrouping_parts_the_clusters_that_were_merged_in_a_blur():
     for _ in range(100):
         redraw(merged, points, stream)
         redraw(regrouped, points, stream)
-    assert merged.count_apart(1.0) < 32
-    assert regrouped.count_apart(1.0) == 64
+    assert len(merged.clump_sizes(1.0)) < 32
+    assert regrouped.clump_sizes(1.0).tolist() == [10] * 64
 
 
 def test_clusters_that_run_into_each_other_count_as_one():
@@ -220,7 +220,7 @@ def test_clusters_that_run_into_each_other_count_as_one():
     for _ in range(100):
         redraw(mixture, points, stream)
     assert (mixture.sizes > 2).sum() > 25
-    assert mixture.count_apart(1.0) < 3
+    assert (mixture.clump_sizes(1.0) > 2).sum() < 3
 
 
 def test_the_concentration_has_its_posterior_given_the_sizes_of_the_clusters():
@@ -253,19 +253,32 @@ def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, interce
         test.test(graph)
 
 
-def test_the_concentration_stays_free_only_among_many_separate_clusters():
-    rng = np.random.default_rng(0)
-    grid = 4.0 * np.array(np.divmod(np.arange(150) % 30, 6)) + rng.normal(0, 0.1, (2, 150))
+@pytest.mark.parametrize(
+    ("n_clusters", "n_in_cloud", "is_drawn"),
+    [(30, 0, True), (8, 0, True), (30, 300, True), (3, 0, False), (0, 150, False), (8, 300, False)],
+)
+def test_the_concentration_stays_free_only_among_separate_clusters(
+    n_clusters, n_in_cloud, is_drawn
+):
+    rng, n = np.random.default_rng(0), 5 * n_clusters + n_in_cloud
+    grid = 4.0 * np.array(np.divmod(np.repeat(np.arange(n_clusters), 5), 6))
+    cloud = rng.normal(-20, 2, (2, n_in_cloud))
+    points = np.hstack([grid + rng.normal(0, 0.1, grid.shape), cloud])
+    mixture = Mixture.around(points, np.zeros(n), n // 3, draws_concentration=True)
+    mixture, stream = mixture.regrouped(points), np.ones(1, np.uint64)
+    for _ in range(100):
+        redraw(mixture, points, stream)
     _, state, _ = laid_out(Space(4), Space(4).random(0.5, 0), "edges", 2)
-    for points, is_drawn in (grid, True), (rng.normal(0, 3, (2, 150)), False):
-        mixture = Mixture.around(points, np.zeros(150), 50, draws_concentration=True)
-        mixture, stream = mixture.regrouped(points), np.ones(1, np.uint64)
-        for _ in range(100):
-            redraw(mixture, points, stream)
-        (chosen,) = _posterior._with_fitting_prior([state._replace(mixture=mixture)])
-        for _ in range(20):
-            redraw(chosen.mixture, points, stream)
-        assert (chosen.mixture.concentration[0] != 3) == is_drawn
+    (chosen,) = _posterior._with_fitting_prior([state._replace(mixture=mixture)])
+    for _ in range(20):
+        redraw(chosen.mixture, points, stream)
+    assert (chosen.mixture.concentration[0] != 3) == is_drawn
+
+
+def test_vertices_that_are_all_alone_form_no_clusters():
+    _, state, _ = laid_out(Space(4), Space(4).random(0.5, 0), "edges", 2)
+    alone = state._replace(mixture=state.mixture._replace(sizes=np.ones_like(state.mixture.sizes)))
+    assert _posterior._count_clusters([alone]) == _posterior._count_even_clusters([alone]) == 0
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -29,7 +29,8 @@ _MOST_ROUNDS = 3  # each runs twice as long as the one before
 _NEAR_THE_BEST = 1.5
 _MOST_DRIFT = 0.75
 _DRAWS_KEPT = 20
-_CLUSTERS_TO_DRAW_CONCENTRATION = 18
+# The concentration is drawn among this many separate clusters, or fewer that share the vertices.
+_CLUSTERS_TO_DRAW_CONCENTRATION, _EVEN_CLUSTERS_TO_DRAW_CONCENTRATION = 18, 5
 _LEAST_GAP = 1.0  # between two clusters that count as two. It is in log odds, as all distances are.
 
 
@@ -110,18 +111,33 @@ def _regrouped(layout: Layout, state: State) -> State:
 
 
 def _with_fitting_prior(states: list[State]) -> list[State]:
-    """Go on drawing the concentration only if the positions have many separate clusters.
+    """Go on drawing the concentration only if the positions fall into separate clusters.
 
-    Elsewhere it would cover a diffuse cloud with dozens of wide clusters. These set the scale that
-    all clusters share, so a tight core among them would come out too loose.
+    There a fixed one would merge the small clusters. Elsewhere a drawn one would cover a diffuse
+    cloud with dozens of wide clusters. These set the scale that all clusters share, so a tight core
+    among them would come out too loose. A cloud has up to a dozen clumps at its rim, so a few
+    clusters count only if they share the vertices among them.
     """
-    if _count_clusters(states) >= _CLUSTERS_TO_DRAW_CONCENTRATION:
+    if (
+        _count_clusters(states) >= _CLUSTERS_TO_DRAW_CONCENTRATION
+        or _count_even_clusters(states) >= _EVEN_CLUSTERS_TO_DRAW_CONCENTRATION
+    ):
         return states
     return [state._replace(mixture=state.mixture.with_fixed_concentration()) for state in states]
 
 
 def _count_clusters(states: Sequence[State]) -> int:
-    return int(np.median([state.mixture.count_apart(_LEAST_GAP) for state in states]))
+    """Count the separate clusters of more than two vertices."""
+    by_start = [state.mixture.clump_sizes(_LEAST_GAP) for state in states]
+    return int(np.median([(sizes > 2).sum() for sizes in by_start]))
+
+
+def _count_even_clusters(states: Sequence[State]) -> float:
+    """Count the clusters of one size in which two vertices would be together as often as here."""
+    by_start = [state.mixture.clump_sizes(_LEAST_GAP) for state in states]
+    # In a tiny network every vertex may be alone, and then there is no clump.
+    counts = [sizes.sum() ** 2 / (sizes @ sizes) if len(sizes) else 0 for sizes in by_start]
+    return float(np.median(counts))
 
 
 def _settled_draws(layout: Layout, state: State, length: int) -> tuple[list[Draw], Array]:
