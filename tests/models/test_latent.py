@@ -254,17 +254,26 @@ def test_many_tight_clusters_are_all_found_and_the_result_doubts_them(n, interce
 
 
 @pytest.mark.parametrize(
-    ("n_clusters", "n_in_cloud", "is_drawn"),
-    [(30, 0, True), (8, 0, True), (30, 300, True), (3, 0, False), (0, 150, False), (8, 300, False)],
+    ("n_clusters", "n_in_cloud", "n_modes", "is_drawn"),
+    [
+        (30, 0, 1, True),
+        (8, 0, 1, True),
+        (30, 300, 1, True),
+        (3, 0, 1, False),
+        (0, 150, 1, False),
+        (8, 300, 1, False),
+        (8, 0, 2, False),
+        (30, 0, 2, True),
+    ],
 )
 def test_the_concentration_stays_free_only_among_separate_clusters(
-    n_clusters, n_in_cloud, is_drawn
+    n_clusters, n_in_cloud, n_modes, is_drawn
 ):
     rng, n = np.random.default_rng(0), 5 * n_clusters + n_in_cloud
     grid = 4.0 * np.array(np.divmod(np.repeat(np.arange(n_clusters), 5), 6))
     cloud = rng.normal(-20, 2, (2, n_in_cloud))
     points = np.hstack([grid + rng.normal(0, 0.1, grid.shape), cloud])
-    mixture = Mixture.around(points, np.zeros(n), n // 3, draws_concentration=True)
+    mixture = Mixture.around(points, np.arange(n) % n_modes, n // 3, draws_concentration=True)
     mixture, stream = mixture.regrouped(points), np.ones(1, np.uint64)
     for _ in range(100):
         redraw(mixture, points, stream)

@@ -116,11 +116,12 @@ def _with_fitting_prior(states: list[State]) -> list[State]:
     There a fixed one would merge the small clusters. Elsewhere a drawn one would cover a diffuse
     cloud with dozens of wide clusters. These set the scale that all clusters share, so a tight core
     among them would come out too loose. A cloud has up to a dozen clumps at its rim, so a few
-    clusters count only if they share the vertices among them.
+    clusters count only if they share the vertices among them. They never count in a two-mode
+    network, where a drawn concentration pushes the intercept further above the truth.
     """
-    if (
-        _count_clusters(states) >= _CLUSTERS_TO_DRAW_CONCENTRATION
-        or _count_even_clusters(states) >= _EVEN_CLUSTERS_TO_DRAW_CONCENTRATION
+    has_one_mode = not states[0].mixture.strata.any()
+    if _count_clusters(states) >= _CLUSTERS_TO_DRAW_CONCENTRATION or (
+        has_one_mode and _count_even_clusters(states) >= _EVEN_CLUSTERS_TO_DRAW_CONCENTRATION
     ):
         return states
     return [state._replace(mixture=state.mixture.with_fixed_concentration()) for state in states]
